@@ -1,0 +1,45 @@
+/** A thread that runs a script and receives messages. It never keeps the process alive. */
+export interface Thread {
+  post(message: unknown): void;
+  terminate(): void;
+}
+
+/** What differs between a browser and Node. The defaults are the browser's; the Node entry replaces them. */
+export interface Platform {
+  /** The WebGPU entry points to try, in order. Rejects with a BackendError that says how to get one. */
+  gpus(): AsyncIterable<GPU>;
+  /** How many threads may share memory, the caller's included. */
+  threadCount(): number;
+  /** Starts a thread that passes each message to `handler`, the source text of a function. */
+  startThread(handler: string): Thread;
+  /** Bytes that may still be allocated, or Infinity if unknown. */
+  freeMemory(): number;
+  /** Resolves after timers, input and signals have had a turn. */
+  pause(): Promise<void>;
+}
+
+export const platform: Platform = {
+  async *gpus() {
+    if (globalThis.navigator?.gpu) yield navigator.gpu;
+  },
+  threadCount: () => (globalThis.crossOriginIsolated ? navigator.hardwareConcurrency : 1),
+  startThread(handler) {
+    const script = `const handle = ${handler}; onmessage = (event) => handle(event.data);`;
+    const url = URL.createObjectURL(new Blob([script], { type: 'text/javascript' }));
+    const worker = new Worker(url);
+    URL.revokeObjectURL(url);
+    return { post: (message) => worker.postMessage(message), terminate: () => worker.terminate() };
+  },
+  freeMemory: () => Infinity,
+  // A message, unlike a timer, is not slowed down in a background tab.
+  pause: () =>
+    new Promise((resolve) => {
+      const { port1, port2 } = new MessageChannel();
+      port1.addEventListener('message', () => {
+        port1.close();
+        resolve();
+      });
+      port1.start();
+      port2.postMessage(undefined);
+    }),
+};

@@ -1,0 +1,22 @@
+import type { Rows } from '../model/model.js';
+
+/**
+ * A model as backends see it: maximised, with the discount and the user's weights folded in.
+ * Every row's p̃ sum to at most 1 plus rounding. A state with no rows acts as one row with no reward and no transitions.
+ */
+export interface StoredSystem extends Rows {
+  readonly kind: 'stored';
+  readonly stateCount: number;
+  /** p̃ of transition t of row k is `probabilities[t] * rowFactors[k]`. */
+  readonly rowFactors: Float64Array;
+  /** r̃ of each row. A row with −∞ takes part in nothing; every state with rows has a finite one. */
+  readonly rewards: Float64Array;
+  /** An absolute error bound on each r̃, beyond `relativeError`. */
+  readonly rewardErrors?: Float64Array;
+  /** Bounds the relative error of each r̃ and of each p̃, that product's own rounding included. Below 2⁻³⁶. */
+  readonly relativeError: number;
+  /** The largest magnitude of a state's best r̃. Worse rewards may be of any size, and must cost no precision. */
+  readonly rewardScale: number;
+}
+
+export type System = StoredSystem;

@@ -1,0 +1,112 @@
+import { InputError } from '../errors.js';
+import { sumError, sumRange, SUM_RUN, UNIT } from '../rounding.js';
+import type { Annotations, Rows } from './model.js';
+import { describeRow } from './names.js';
+
+/** A row this close to 1 is normalised. It is the tolerance of PRISM and of pomdp-solve, whose files we read. */
+const ROW_TOLERANCE = 1e-5;
+/** Rows off by less than this come from printing ten digits, and deserve no notice. */
+const NOTICE_ABOVE = 1e-9;
+/** An input number may be a quotient of two decimals: three roundings. */
+export const INPUT_ERROR = 3 * UNIT;
+
+/** Bad input at a known row, so that a file reader can add the line. */
+export class RowError extends InputError {
+  readonly row: number;
+
+  constructor(model: Rows & Annotations<unknown, unknown>, row: number, problem: string) {
+    super(`At ${describeRow(model, row)}: ${problem}.`);
+    this.row = row;
+  }
+}
+
+export interface CheckedRows {
+  rowScales: Float64Array;
+  rowMasses?: Float64Array;
+  /** The relative error of `probabilities[t] * rowScales[k]`. */
+  relativeError: number;
+  notices: string[];
+}
+
+/** Whether a row with this computed sum is below 1 by more than rounding. */
+export function fades(sum: number, length: number): boolean {
+  return sum < 1 - (INPUT_ERROR + sumError(length));
+}
+
+function refuseTransitions(rows: Rows, row: number): never {
+  const { stateOffsets, rowOffsets, targets, probabilities } = rows;
+  const last = stateOffsets.length - 2;
+  let t = rowOffsets[row];
+  while (targets[t] <= last && probabilities[t] >= 0) t++;
+  throw new RowError(
+    rows,
+    row,
+    targets[t] > last
+      ? `target ${targets[t]} is not a state, as the last state is ${last}`
+      : `probability ${probabilities[t]} is not between 0 and 1`,
+  );
+}
+
+/** The sum of each row, after a check of its transitions. This loop is most of `createModel`'s time. */
+function sumRows(rows: Rows): Float64Array {
+  const { rowOffsets, targets, probabilities } = rows;
+  const stateCount = rows.stateOffsets.length - 1;
+  const sums = new Float64Array(rowOffsets.length - 1);
+  for (let row = 0; row < sums.length; row++) {
+    const from = rowOffsets[row];
+    const to = rowOffsets[row + 1];
+    let sum = 0;
+    for (let t = from; t < to; t++) {
+      const p = probabilities[t];
+      if (!(p >= 0) || targets[t] >= stateCount) refuseTransitions(rows, row);
+      sum += p;
+    }
+    sums[row] = to - from > SUM_RUN ? sumRange(probabilities, from, to) : sum;
+  }
+  return sums;
+}
+
+/** Applies the row rules. A forbidden row may have any sum, as people leave such rows empty. */
+export function checkRows(
+  rows: Rows & Annotations<unknown, unknown>,
+  fading: boolean,
+  isForbidden: (row: number) => boolean,
+): CheckedRows {
+  const { rowOffsets } = rows;
+  const rowScales = sumRows(rows);
+  let rowMasses: Float64Array | undefined;
+  let longest = 0;
+  let adjusted = 0;
+  let worstRow = 0;
+  let worstSum = 1;
+  for (let row = 0; row < rowScales.length; row++) {
+    const sum = rowScales[row];
+    const length = rowOffsets[row + 1] - rowOffsets[row];
+    const gap = Math.abs(sum - 1);
+    if (length > longest) longest = length;
+    if (fading && fades(sum, length)) {
+      rowMasses ??= new Float64Array(rowScales.length).fill(1);
+      rowMasses[row] = sum;
+      rowScales[row] = 1;
+    } else if (gap <= ROW_TOLERANCE + sumError(length)) {
+      rowScales[row] = 1 / sum;
+      if (gap > NOTICE_ABOVE) {
+        adjusted++;
+        if (gap > Math.abs(worstSum - 1)) [worstRow, worstSum] = [row, sum];
+      }
+    } else if (isForbidden(row) && sum < Infinity) {
+      rowScales[row] = 0;
+    } else {
+      const hint = sum < 1 ? ' (allow fading rows if the process may end there)' : '';
+      throw new RowError(rows, row, `the probabilities sum to ${sum}, not to 1${hint}`);
+    }
+  }
+  const notices = adjusted
+    ? [
+        `Normalised ${adjusted} ${adjusted === 1 ? 'row' : 'rows'} that did not sum to 1; ` +
+          `the furthest, at ${describeRow(rows, worstRow)}, summed to ${worstSum}.`,
+      ]
+    : [];
+  // The input error enters once in the probability and once in the sum; then come the reciprocal and the product.
+  return { rowScales, rowMasses, relativeError: 2 * INPUT_ERROR + sumError(longest) + 2 * UNIT, notices };
+}

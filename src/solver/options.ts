@@ -1,0 +1,85 @@
+import type { BackendName } from '../backends/backend.js';
+
+/** How the solver searches. The bounds are proved the same way whatever the method. */
+export type Method =
+  'auto' | 'value-iteration' | 'modified-policy-iteration' | 'gauss-seidel' | 'policy-iteration';
+
+/** A set of states: an expression over the model's labels and variables, or the indices of its members. */
+export type StateSet = string | ArrayLike<number>;
+
+/** What to compute. With none of these it is the expected sum of all rewards, discounted if the model is. */
+export interface Criterion {
+  /** The probability of reaching these states. */
+  reach?: StateSet;
+  /** With `reach`: without passing through these states first. */
+  avoid?: StateSet;
+  /** The reward until one of these states is reached; +∞ under a policy that may miss them. */
+  until?: StateSet;
+  /** The long-run reward per unit of time. */
+  average?: boolean;
+  /** The reward of this many steps. */
+  horizon?: number;
+  /** With `horizon`: the value of each state after the last step. Default 0. */
+  terminalValues?: ArrayLike<number>;
+  /** With `horizon`: also return the policy of every stage. */
+  stagePolicies?: boolean;
+}
+
+/** Where to run. */
+export interface Placement {
+  /** Default `auto`: a hardware GPU when the model is large enough to gain, else the CPU. */
+  backend?: BackendName | 'auto';
+  /** Your own WebGPU device. It is used whatever the model's size, and never destroyed. */
+  device?: GPUDevice;
+}
+
+/** A report on a running solve. */
+export interface Progress {
+  /** The work so far, in passes over the whole model. */
+  sweeps: number;
+  /** Milliseconds since the solve began. */
+  elapsedMs: number;
+  /** The largest μ·(upper − lower) that the current iterate gives; infinite while there is none. */
+  width: number;
+  /** Whether `width` is proved, or estimated by the search. */
+  proved: boolean;
+  /** The weighted sup norm of the last change of the iterate: sup μ·(v − w). */
+  supNorm: number;
+  /** The weighted inf norm of the last change of the iterate: inf μ·(v − w). */
+  infNorm: number;
+}
+
+/** Saves a solve now and then. To resume, pass the saved values as `start`. */
+export interface Checkpoint {
+  /** The least time between saves, in milliseconds. Default 60,000. */
+  intervalMs?: number;
+  /** Receives the current estimate of every state. The solve waits for it. */
+  save: (values: Float64Array) => void | Promise<void>;
+}
+
+/** When to stop, and how to get there. */
+export interface RunOptions {
+  /** Stop when μ·(upper − lower) is at most this in every state: the paper's α. */
+  tolerance?: number;
+  /** Stop when upper − lower is at most this times the state's value, or a typical reward. 1e-6 if neither is given. */
+  relativeTolerance?: number;
+  /** Default `auto`, which watches progress and switches. */
+  method?: Method;
+  /** A guess of the values, left unchanged. `below` runs the paper's own algorithm, with `value-iteration`. */
+  start?: ArrayLike<number> | 'below';
+  /** With `start: 'below'`: the slack δ allowed in each maximisation, fixed or for step n = 1, 2, … */
+  delta?: number | ((n: number) => number);
+  /** Stop after this much work, with the bounds so far. */
+  maxSweeps?: number;
+  /** Stop after this many milliseconds, with the bounds so far. */
+  timeLimitMs?: number;
+  /** Stop when this aborts, with the bounds so far. */
+  signal?: AbortSignal;
+  /** Called after each batch of sweeps. */
+  onProgress?: (progress: Progress) => void;
+  /** Off by default, because it reads the values back from the device. */
+  checkpoint?: Checkpoint;
+}
+
+/** The options of `solve`. */
+export interface SolveOptions extends Criterion, Placement, RunOptions {}

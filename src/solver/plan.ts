@@ -1,0 +1,61 @@
+import type { AnyModel } from '../model/model.js';
+import type { Result, Status } from './result.js';
+
+/** State i has converged when μ(i)·width ≤ max(absolute, relative·max(μ(i)·|V(i)|, typical)). */
+export interface Tolerance {
+  absolute: number;
+  relative: number;
+  typical: number;
+}
+
+/** One request to the core, in the states and the sign of the model that goes with it. */
+export interface Goal {
+  tolerance: Tolerance;
+  /** Entries that are not finite count as 0. */
+  start?: Float64Array;
+  /** Present when checkpoints are on. */
+  save?: (values: Float64Array) => void | Promise<void>;
+}
+
+/** Bounds and a policy. `values` is finite unless both bounds are the same infinity. */
+export interface Solution extends Pick<
+  Result,
+  'rho' | 'rhoStar' | 'rewardBound' | 'relativeValues' | 'stagePolicies'
+> {
+  status: Status;
+  values: Float64Array;
+  lower: Float64Array;
+  upper: Float64Array;
+  policy: Int32Array;
+  notices?: string[];
+}
+
+/**
+ * The one core that every criterion reduces to. A model is uploaded when first used and kept until released.
+ * All calls of one solve share its method, limits and progress; once a limit is hit they return quickly.
+ */
+export interface Core {
+  /**
+   * Bounds the best total reward over the policies that end: by discounting, by fading or in a terminal state.
+   * The bounds hold for any model. They close when some policy ends from every state and every policy that does not
+   * end loses without limit. The policy ends if its bound is finite. Given weights must make ρ < 1.
+   */
+  total(model: AnyModel, goal: Goal): Promise<Solution>;
+  /** Bounds the best reward of `horizon` steps. The policy is that of the first step. */
+  stages(
+    model: AnyModel,
+    goal: Goal,
+    stages: { horizon: number; terminalValues?: Float64Array; keepPolicies: boolean },
+  ): Promise<Solution>;
+  /** Frees a model that will not be used again. */
+  release(model: AnyModel): void;
+  /** Why the solve must stop now, if it must. */
+  stopped(): Status | undefined;
+}
+
+/** A criterion after its graph analysis: it can be run many times. */
+export interface Plan {
+  /** The floor R of the relative tolerance. */
+  typical: number;
+  run(core: Core, goal: Goal): Promise<Solution>;
+}

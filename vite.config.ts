@@ -1,0 +1,32 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { defineConfig } from 'vite';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const packages = Object.keys({
+  ...manifest.dependencies,
+  ...manifest.optionalDependencies,
+  ...manifest.peerDependencies,
+});
+
+const entry = {
+  index: 'src/index.ts',
+  node: 'src/node/index.ts',
+  models: 'src/models/index.ts',
+  formats: 'src/formats/index.ts',
+  cli: 'src/cli/main.ts',
+};
+
+export default defineConfig({
+  build: {
+    target: 'es2022',
+    minify: false,
+    lib: {
+      entry: Object.fromEntries(Object.entries(entry).filter(([, path]) => existsSync(path))),
+      formats: ['es'],
+    },
+    rolldownOptions: {
+      external: (id) =>
+        id.startsWith('node:') || packages.some((name) => id === name || id.startsWith(`${name}/`)),
+    },
+  },
+});
