@@ -1,0 +1,57 @@
+import { checkKeys } from '../check.js';
+import { checkCount } from '../model/builders/capacity.js';
+import { checkSettings } from '../model/create.js';
+import type { Model } from '../model/model.js';
+import { RowWriter } from './row-writer.js';
+
+/** The size of a grid. */
+export interface GridOptions {
+  /** The cells along each side. Default 512. */
+  side?: number;
+  /** Default 0.999. */
+  discount?: number;
+}
+
+const MOVES = 4;
+const INTENDED = 0.8;
+const SIDEWAYS = 0.1;
+
+/** The options, checked and with their defaults. */
+export function gridParameters(options: GridOptions): Required<GridOptions> {
+  checkKeys(options, ['side', 'discount'], 'gridModel');
+  const { side = 512, discount = 0.999 } = options;
+  checkCount('side', side);
+  checkSettings({ discount });
+  return { side, discount };
+}
+
+/**
+ * A slippery walk to the far corner of a square, at least cost. State x + side·y costs 1 + (7x + 13y + xy) mod 10;
+ * the last state is absorbing and free. Actions 0 to 3 aim at x + 1, y + 1, x − 1 and y − 1. A move succeeds with
+ * 0.8 and goes to either side with 0.1; a wall keeps you in place.
+ */
+export function gridModel(options: GridOptions = {}): Model<number, number> {
+  const { side, discount } = gridParameters(options);
+  const states = side * side;
+  const writer = new RowWriter({ states, rows: MOVES * states, transitions: 3 * MOVES * states });
+  const neighbours = new Uint32Array(MOVES);
+  for (let state = 0; state < states - 1; state++) {
+    const x = state % side;
+    const y = (state - x) / side;
+    neighbours[0] = x < side - 1 ? state + 1 : state;
+    neighbours[1] = y < side - 1 ? state + side : state;
+    neighbours[2] = x > 0 ? state - 1 : state;
+    neighbours[3] = y > 0 ? state - side : state;
+    for (let move = 0; move < MOVES; move++) {
+      writer.add(neighbours[move], INTENDED);
+      writer.merge(neighbours[(move + 1) % MOVES], SIDEWAYS);
+      writer.merge(neighbours[(move + MOVES - 1) % MOVES], SIDEWAYS);
+      writer.endRow(1 + ((7 * x + 13 * y + x * y) % 10));
+    }
+  }
+  for (let move = 0; move < MOVES; move++) {
+    writer.add(states - 1, 1);
+    writer.endRow(0);
+  }
+  return writer.finish({ discount, minimize: true });
+}
