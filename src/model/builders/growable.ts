@@ -51,19 +51,29 @@ export class Growable<T extends Numbers> {
 
   /** All the numbers as one array. This leaves the list empty. */
   finish(): T {
-    const { chunks, open, used, length } = this;
-    [this.chunks, this.inChunks, this.open, this.used] = [[], 0, new this.type(0), 0];
+    const { open, used } = this;
     // A view wastes under half of the array, in pages that were never touched.
-    if (!chunks.length && 2 * used > open.length) return open.subarray(0, used) as T;
-    const whole = new this.type(length);
+    const inPlace = !this.chunks.length && 2 * used > open.length;
+    const whole = inPlace ? (open.subarray(0, used) as T) : this.join(true);
+    [this.chunks, this.inChunks, this.open, this.used] = [[], 0, new this.type(0), 0];
+    return whole;
+  }
+
+  /** The numbers so far, for a list that goes on growing. */
+  copy(): T {
+    return this.join(false);
+  }
+
+  private join(free: boolean): T {
+    const whole = new this.type(this.length);
     let at = 0;
-    for (const chunk of chunks) {
+    for (const chunk of this.chunks) {
       const part = new this.type(chunk);
       whole.set(part, at);
       at += part.length;
-      chunk.resize?.(0);
+      if (free) chunk.resize?.(0);
     }
-    whole.set(open.subarray(0, used), at);
+    whole.set(this.open.subarray(0, this.used), at);
     return whole;
   }
 
