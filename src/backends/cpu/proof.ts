@@ -1,0 +1,119 @@
+import { above, below, UNDERFLOW } from '../../rounding.js';
+import type { Advance, Certificate, CertifyRequest, Proof, Vector } from '../backend.js';
+import { GAUGE, SPARE, VALUES } from './layout.js';
+import type { Machine } from './machine.js';
+
+// The flags of `certify` in wasm/exact.ts.
+const HAS_GAUGE = 1;
+const SEEKS_GAUGE = 2;
+
+export class CpuProof implements Proof {
+  private readonly machine: Machine;
+  private readonly relativeError: number;
+  private readonly search: { readonly unit: number };
+  private values = VALUES;
+  private spare = SPARE;
+  private hasGauge = false;
+  /** Bounds |w|. */
+  private reach = 0;
+
+  constructor(machine: Machine, relativeError: number, search: { readonly unit: number }) {
+    this.machine = machine;
+    this.relativeError = relativeError;
+    this.search = search;
+    this.setValues();
+  }
+
+  /** A p̃ that underflowed is off by an absolute amount, which the value then multiplies. */
+  private get underflow(): number {
+    return UNDERFLOW * Math.max(1, this.reach);
+  }
+
+  setValues(values?: Float64Array): void {
+    this.machine.write(this.values, values ?? 0);
+    this.reach = values?.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
+  }
+
+  setGauge(gauge?: Float64Array): void {
+    this.hasGauge = gauge !== undefined;
+    if (gauge) this.machine.write(GAUGE, gauge);
+  }
+
+  async certify({ typical, gaugeSlack }: CertifyRequest): Promise<Certificate> {
+    const { machine, hasGauge } = this;
+    await machine.breathe();
+    machine.run('certify', {
+      a: this.values,
+      b: hasGauge ? GAUGE : undefined,
+      x: this.relativeError,
+      y: this.underflow,
+      z: typical,
+      w: gaugeSlack,
+      flags: (hasGauge ? HAS_GAUGE : 0) | (gaugeSlack === undefined ? 0 : SEEKS_GAUGE),
+      gathers: hasGauge ? 2 : 1,
+    });
+    return {
+      upper: above(machine.greatest(0)),
+      residualMax: machine.greatest(1),
+      noise: machine.greatest(2),
+      valueMax: machine.greatest(3),
+      gaugeMax: machine.greatest(4),
+      cap: below(-machine.greatest(5)),
+      lower: below(-machine.greatest(6)),
+      residualMin: -machine.greatest(7),
+      leastValue: -machine.greatest(8),
+    };
+  }
+
+  fold(into: 'values' | 'gauge', vector: Vector, shift: number, reach: number): void {
+    const operation = { a: vector, x: this.search.unit, y: shift };
+    if (into === 'values') {
+      this.reach = reach;
+      this.machine.run('fold', { ...operation, to: this.values, z: -reach, w: reach });
+    } else {
+      if (!this.hasGauge) this.machine.write(GAUGE, 1);
+      this.hasGauge = true;
+      this.machine.run('fold', { ...operation, to: GAUGE, z: 1, w: Math.max(1, reach) });
+    }
+  }
+
+  async advance(count: number, reach: number, slack: number): Promise<Advance> {
+    const { machine } = this;
+    let over = 0;
+    let under = 0;
+    this.reach = reach;
+    for (let step = 0; step < count; step++) {
+      await machine.breathe();
+      machine.run('advance', {
+        to: this.spare,
+        a: this.values,
+        x: this.relativeError,
+        y: this.underflow,
+        z: slack,
+        gathers: 1,
+      });
+      [this.values, this.spare] = [this.spare, this.values];
+      over = Math.max(over, machine.greatest(2));
+      under = Math.max(under, machine.greatest(3));
+    }
+    return {
+      riseMax: above(machine.greatest(0)),
+      riseMin: below(-machine.greatest(1)),
+      above: above(over),
+      below: above(under),
+    };
+  }
+
+  async readValues(): Promise<Float64Array> {
+    return this.machine.read(this.values);
+  }
+
+  async readGauge(): Promise<Float64Array> {
+    if (!this.hasGauge) this.machine.write(GAUGE, 1);
+    return this.machine.read(GAUGE);
+  }
+
+  async readPolicy(): Promise<Int32Array> {
+    return this.machine.readPolicy();
+  }
+}

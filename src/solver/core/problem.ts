@@ -1,0 +1,152 @@
+import type { System } from '../../backends/system.js';
+import { InputError } from '../../errors.js';
+import type { AnyModel } from '../../model/model.js';
+import { describeRow, describeState } from '../../model/names.js';
+import { INPUT_ERROR } from '../../model/row-rules.js';
+import { above, below, sumError, sumRange, UNDERFLOW, UNIT } from '../../rounding.js';
+import type { Contraction } from '../bounds.js';
+
+/** A model scaled for the backends, with what the solver must know of it. */
+export interface Problem extends Contraction {
+  system: System;
+  stateCount: number;
+  rowCount: number;
+  transitionCount: number;
+  /** A scaled value is sign·μ times the user's. */
+  sign: 1 | -1;
+  weights?: Float64Array;
+  /** The paper's M. */
+  rewardBound: number;
+}
+
+/** With lifetimes up to 2⁵³, values then stay far from overflow. */
+export const REWARD_LIMIT = 1e250;
+
+interface Transitions extends Contraction {
+  probabilities: Float64Array;
+  rowFactors: Float64Array;
+  relativeError: number;
+}
+
+function widen(largest: number, smallest: number, error: number): Contraction {
+  return {
+    rho: largest && above(largest * (1 + error) + UNDERFLOW),
+    rhoStar: Math.max(0, below(smallest * (1 - error) - UNDERFLOW)),
+  };
+}
+
+/** The usual case needs no pass over the transitions, and no copy of them. */
+function discountRows({
+  probabilities,
+  rowScales,
+  rowMasses,
+  discount,
+  relativeError,
+}: AnyModel): Transitions {
+  const rowFactors = new Float64Array(rowScales.length);
+  for (let row = 0; row < rowFactors.length; row++) rowFactors[row] = discount * rowScales[row];
+  let largest = rowMasses ? 0 : 1;
+  let smallest = 1;
+  for (const mass of rowMasses ?? []) {
+    if (mass > largest) largest = mass;
+    if (mass < smallest) smallest = mass;
+  }
+  // The discount as read, and its product with the row's scale.
+  const error = relativeError + INPUT_ERROR + UNIT;
+  const sumsError = rowMasses ? error : INPUT_ERROR + UNIT;
+  return {
+    probabilities,
+    rowFactors,
+    relativeError: error,
+    ...widen(discount * largest, discount * smallest, sumsError),
+  };
+}
+
+function weighRows(model: AnyModel, needsContraction: boolean): Transitions {
+  const { stateOffsets, rowOffsets, targets, rowScales, transitionDiscounts, weights, rewards } = model;
+  const probabilities = new Float64Array(targets.length);
+  // The discount as read, three products and the quotient of the weights.
+  const relativeError = model.relativeError + INPUT_ERROR + 4 * UNIT;
+  const sumsError = relativeError + sumError(Infinity);
+  let largest = 0;
+  let largestRow = 0;
+  let smallest = Infinity;
+  for (let state = 0, row = 0; state < model.stateCount; state++) {
+    for (; row < stateOffsets[state + 1]; row++) {
+      if (!Number.isFinite(rewards[row])) continue;
+      const factor = model.discount * rowScales[row];
+      for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++) {
+        // The weights go first: they may be large, and a product that underflowed could not be raised again.
+        const weighted = model.probabilities[t] * (weights ? weights[state] / weights[targets[t]] : 1);
+        probabilities[t] = weighted * factor * (transitionDiscounts ? transitionDiscounts[t] : 1);
+      }
+      const sum = sumRange(probabilities, rowOffsets[row], rowOffsets[row + 1]);
+      if (sum > largest) [largest, largestRow] = [sum, row];
+      if (sum < smallest) smallest = sum;
+    }
+  }
+  const contraction = widen(largest, Math.min(smallest, largest), sumsError);
+  if (needsContraction && !(contraction.rho < 1)) {
+    throw new InputError(
+      `The weights fail assumption 2 at ${describeRow(model, largestRow)}: ` +
+        `ρ = μ(i)·Σ p/μ(j) is ${largest} there, and must be below 1 by more than rounding.`,
+    );
+  }
+  return {
+    probabilities,
+    rowFactors: new Float64Array(rowScales.length).fill(1),
+    relativeError,
+    ...contraction,
+  };
+}
+
+function scaleRewards(model: AnyModel, sign: number) {
+  const { stateOffsets, weights } = model;
+  const rewards = sign > 0 && !weights ? model.rewards : new Float64Array(model.rewards.length);
+  const rewardErrors = weights ? model.rewardErrors?.slice() : model.rewardErrors;
+  const copies = rewards !== model.rewards;
+  let rewardScale = 0;
+  let rewardBound = 0;
+  let hasTerminal = false;
+  for (let state = 0, row = 0; state < model.stateCount; state++) {
+    const end = stateOffsets[state + 1];
+    const mu = weights ? weights[state] : 1;
+    let best = row === end ? 0 : -Infinity;
+    if (row === end) hasTerminal = true;
+    for (; row < end; row++) {
+      const reward = sign * mu * model.rewards[row];
+      if (copies) rewards[row] = reward;
+      if (weights && rewardErrors?.[row]) rewardErrors[row] = above(mu * rewardErrors[row]);
+      if (reward > best) best = reward;
+      if (Math.abs(reward) > rewardBound && reward > -Infinity) rewardBound = Math.abs(reward);
+    }
+    if (Math.abs(best) > rewardScale) rewardScale = Math.abs(best);
+    if (rewardScale > REWARD_LIMIT) {
+      throw new InputError(
+        `The best ${weights ? 'weighted ' : ''}reward of ${describeState(model, state)} is ${sign * best}; ` +
+          `the limit is ${REWARD_LIMIT} in magnitude.`,
+      );
+    }
+  }
+  return { rewards, rewardErrors, rewardScale, rewardBound, hasTerminal };
+}
+
+/** Folds the direction, the discounts and the user's weights into the rows: r̃ = ±μ·r, p̃ = β·μ(i)·p/μ(j). */
+export function scaleModel(model: AnyModel): Problem {
+  const { stateCount, stateOffsets, rowOffsets, targets, weights } = model;
+  const sign = model.minimize ? -1 : 1;
+  const { rho, rhoStar, ...transitions } =
+    weights || model.transitionDiscounts ? weighRows(model, weights !== undefined) : discountRows(model);
+  const { rewardBound, hasTerminal, ...earned } = scaleRewards(model, sign);
+  return {
+    system: { kind: 'stored', stateCount, stateOffsets, rowOffsets, targets, ...transitions, ...earned },
+    stateCount,
+    rowCount: model.rewards.length,
+    transitionCount: targets.length,
+    sign,
+    weights,
+    rho,
+    rhoStar: hasTerminal ? 0 : rhoStar,
+    rewardBound,
+  };
+}

@@ -1,0 +1,225 @@
+import type { Certificate, Session, Vector } from '../../backends/backend.js';
+import { allowedSpan, meetsTolerance, rowOffsets, span, valueBound } from '../bounds.js';
+import { METHODS } from '../methods/index.js';
+import type { Step } from '../methods/iterate.js';
+import { valueIteration } from '../methods/sweeps.js';
+import type { Goal, Solution } from '../plan.js';
+import type { Status } from '../result.js';
+import { seekGauge } from './gauge.js';
+import type { Problem } from './problem.js';
+import { estimateOffsets, magnitude, NORM_MARGIN, residualOf, searchRound, type Round } from './round.js';
+import { norms, type Run } from './run.js';
+import { patienceFor, Stall } from './stall.js';
+import { readEstimate, readSolution, scaleValues, VALUE_LIMIT } from './unscale.js';
+
+/** A round may go this many sweeps without halving its width, or as many as the solve has taken, if that is more. */
+const LEAST_PATIENCE = 256;
+/** ξ is sought each time the residual has fallen by this factor, until one serves. */
+const GAUGE_INTERVAL = 1024;
+/** A found ξ pays when the unit gauge overstates some lifetimes by this factor. */
+const UNEVEN_ROWS = 16;
+/** Each drop of the iterate that proves too small is followed by one this much larger. */
+const DROP_GROWTH = 64;
+/** Enough for a loop that costs 2⁻⁵³ of the values, twice over. */
+const MOST_DROPS = 18;
+
+/** Alternates an approximate search for what w lacks with an exact pass that proves bounds at the new w. */
+class Refinement {
+  private readonly problem: Problem;
+  private readonly session: Session;
+  private readonly run: Run;
+  private readonly goal: Goal;
+  private readonly step: Step;
+  private certificate!: Certificate;
+  /** Whether ξ is 1. Otherwise it is found along the way. */
+  private unitGauge: boolean;
+  /** The residual at which ξ is next sought, and the slack of the last attempt. */
+  private gaugeDue: number;
+  private gaugeSlack = Infinity;
+  private gaugeSweeps = 0;
+  /** What the backend was last told of |w|. */
+  private reach = 0;
+  private drops = 0;
+  private lastDrop = 0;
+
+  constructor(problem: Problem, session: Session, run: Run, goal: Goal) {
+    this.problem = problem;
+    this.session = session;
+    this.run = run;
+    this.goal = goal;
+    this.step = METHODS[run.method]();
+    this.unitGauge = problem.rho < 1;
+    this.gaugeDue = goal.tolerance.typical / GAUGE_INTERVAL;
+  }
+
+  async solve(): Promise<Solution> {
+    const { problem, goal, run } = this;
+    const { proof } = this.session;
+    const limit = this.unitGauge ? valueBound(problem.system.rewardScale, problem.rho) : VALUE_LIMIT;
+    proof.setValues(goal.start && scaleValues(problem, goal.start, Math.min(limit, VALUE_LIMIT)));
+    proof.setGauge();
+    await this.certify();
+    const solution = await this.read(await this.refine());
+    const uneven = this.unitGauge && UNEVEN_ROWS * (1 - problem.rho) < 1 - problem.rhoStar;
+    if (solution.status !== 'precision-limit' || !uneven || run.stopped()) return solution;
+    const { width } = this;
+    this.unitGauge = false;
+    const status = await this.refine();
+    return this.width < width ? this.read(status) : solution;
+  }
+
+  private read(status: Status): Promise<Solution> {
+    return readSolution(
+      this.problem,
+      this.session.proof,
+      rowOffsets(this.certificate),
+      status,
+      !this.unitGauge,
+    );
+  }
+
+  /** The largest proved width. */
+  private get width(): number {
+    return span(rowOffsets(this.certificate)) * this.certificate.gaugeMax;
+  }
+
+  /** The span that the residual suggests, were the gauge good and the arithmetic exact. */
+  private get hopedSpan(): number {
+    return span(estimateOffsets(this.problem, this.unitGauge, residualOf(this.certificate)));
+  }
+
+  /** Drifts of ½ would double the span, and rounding adds to it on both sides. */
+  private get gaugeServes(): boolean {
+    return (
+      this.unitGauge ||
+      span(rowOffsets(this.certificate)) <= 4 * (this.hopedSpan + 2 * this.certificate.noise)
+    );
+  }
+
+  private async certify(): Promise<void> {
+    this.certificate = await this.session.proof.certify({ typical: this.goal.tolerance.typical });
+    this.run.sweeps++;
+    const { residualMax, residualMin } = this.certificate;
+    this.run.report({
+      width: this.width,
+      proved: true,
+      ...norms(this.problem.sign, residualMax, residualMin),
+    });
+  }
+
+  private async refine(): Promise<Status> {
+    const { problem, run, goal } = this;
+    let stall = new Stall(problem);
+    let exhausted = false;
+    let plain = false;
+    for (;;) {
+      if (meetsTolerance(goal.tolerance, this.certificate)) return 'converged';
+      const stopped = run.stopped();
+      if (stopped) return stopped;
+      const finished: boolean = exhausted || this.isAtFloor();
+      if (await this.improveGauge(finished)) continue;
+      if (finished) return 'precision-limit';
+
+      const round = await this.search(plain ? valueIteration : this.step);
+      exhausted = stall.record(round, this.unitGauge ? this.width : this.hopedSpan, run.sweeps);
+      // When a method gets nowhere, every other round is one of plain sweeps, which always converge.
+      plain = !plain && (round.ending === 'diverged' || stall.idleRounds > 1);
+      const stuck = round.ending === 'stalled' || round.ending === 'diverged' || exhausted;
+      if (stuck && (await this.drop())) [stall, exhausted] = [new Stall(problem), false];
+      if (goal.save && run.checkpointDue) {
+        await goal.save(await readEstimate(problem, this.session.proof));
+        run.checkpointSaved();
+      }
+    }
+  }
+
+  /** Whether rounding makes up most of the width. A fixed-point scale left from a far larger w does not count. */
+  private isAtFloor(): boolean {
+    const { noise, valueMax } = this.certificate;
+    const isScaled = this.reach <= 4 * Math.max(valueMax, this.problem.system.rewardScale);
+    return isScaled && magnitude(residualOf(this.certificate)) <= noise / 2;
+  }
+
+  /** Seeks ξ if that is due, and says whether it did. The last attempt may take as long as any search could. */
+  private async improveGauge(isLast: boolean): Promise<boolean> {
+    const { problem, run, certificate } = this;
+    if (this.unitGauge) return false;
+    // The proof needs a slack of at least the upper offset: twice the residual, at a drift of ½.
+    const slack = 4 * (magnitude(residualOf(certificate)) + certificate.noise) + Number.MIN_VALUE;
+    const isDue = !this.gaugeServes && this.hopedSpan <= this.gaugeDue;
+    if (isLast ? this.gaugeSlack === 0 || (this.gaugeServes && slack > this.gaugeSlack / 2) : !isDue)
+      return false;
+    const before = run.sweeps;
+    const budget = LEAST_PATIENCE + before - this.gaugeSweeps + (isLast ? patienceFor(problem) : 0);
+    await seekGauge(problem, this.session, run, slack, budget);
+    await this.certify();
+    this.gaugeSweeps += run.sweeps - before;
+    this.gaugeSlack = isLast ? 0 : slack;
+    // Below 0 when the residual is 0, so that the same attempt is never made twice.
+    this.gaugeDue = this.hopedSpan / (this.gaugeServes ? 2 : GAUGE_INTERVAL) - Number.MIN_VALUE;
+    return true;
+  }
+
+  private async search(step: Step): Promise<Round> {
+    const { problem, run, goal, certificate, unitGauge, gaugeServes, hopedSpan } = this;
+    const { noise, gaugeMax, leastValue, valueMax } = certificate;
+    const roundingSpan = span(estimateOffsets(problem, unitGauge, { max: noise, min: -noise }));
+    const target = (leastCorrection: number): number => {
+      if (!gaugeServes) return Math.min(this.gaugeDue, hopedSpan / 2);
+      const allowed = allowedSpan(
+        goal.tolerance,
+        gaugeMax,
+        Math.max(leastValue, valueMax ? 0 : leastCorrection / gaugeMax),
+      );
+      return Math.min(Math.max(allowed - roundingSpan, allowed / 4), hopedSpan / 2);
+    };
+    const round = await searchRound(problem, this.session, run, step, {
+      certificate,
+      extrapolates: unitGauge,
+      noise: noise / 8,
+      target,
+      patience: Math.max(LEAST_PATIENCE, run.sweeps - this.gaugeSweeps),
+      interrupted: () => goal.save !== undefined && run.checkpointDue,
+      observe: (width, { max, min }) =>
+        run.report({
+          width: gaugeServes ? width * gaugeMax : Infinity,
+          proved: false,
+          ...norms(problem.sign, max, min),
+        }),
+    });
+    // Krylov methods pass through bad points, and a solve that must stop in one keeps the bounds it had.
+    const spoils = run.stopped() && gaugeServes && round.width > span(rowOffsets(certificate));
+    if (round.ending !== 'diverged' && !spoils) this.fold(round.vector, round.shift, round.size);
+    await this.certify();
+    return round;
+  }
+
+  private fold(vector: Vector, shift: number, size: number): void {
+    this.reach = Math.min(VALUE_LIMIT, NORM_MARGIN * this.certificate.valueMax + size);
+    this.session.proof.fold('values', vector, shift, this.reach);
+  }
+
+  /**
+   * Without a discount, a w above V can sit in a cheap loop and sink by only that loop's cost a sweep. From below
+   * there is no such trap, so a search that is stuck on the way down starts again from lower.
+   */
+  private async drop(): Promise<boolean> {
+    const { residualMax, residualMin, valueMax, noise } = this.certificate;
+    const sinks = -residualMin > Math.max(residualMax, noise);
+    if (this.problem.rho < 1 || !sinks || this.drops === MOST_DROPS || this.run.stopped()) return false;
+    const lastWasTooSmall = valueMax >= this.lastDrop / 2;
+    this.lastDrop =
+      DROP_GROWTH * Math.max(-residualMin * LEAST_PATIENCE, lastWasTooSmall ? this.lastDrop : 0);
+    this.drops++;
+    const zero: Vector = 0;
+    this.session.search.combine(zero);
+    this.fold(zero, -this.lastDrop, this.lastDrop);
+    await this.certify();
+    return true;
+  }
+}
+
+/** `Core.total`, on a loaded problem. */
+export function solveTotal(problem: Problem, session: Session, run: Run, goal: Goal): Promise<Solution> {
+  return new Refinement(problem, session, run, goal).solve();
+}

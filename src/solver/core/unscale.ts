@@ -1,0 +1,69 @@
+import type { Proof } from '../../backends/backend.js';
+import { UNIT } from '../../rounding.js';
+import type { Offsets } from '../bounds.js';
+import type { Solution } from '../plan.js';
+import type { Status } from '../result.js';
+import type { Problem } from './problem.js';
+
+/** Iterates stay within this, so that no sum of a row overflows. */
+export const VALUE_LIMIT = 1e280;
+
+/** The user's values in the scaled space, within ±limit. Entries that are not finite become 0. */
+export function scaleValues({ sign, weights }: Problem, values: Float64Array, limit: number): Float64Array {
+  return values.map((value, state) => {
+    const scaled = Number.isFinite(value) ? sign * value * (weights ? weights[state] : 1) : 0;
+    return Math.max(-limit, Math.min(limit, scaled));
+  });
+}
+
+/** The backend's iterate in the user's terms. It carries no claim. */
+export async function readEstimate({ sign, weights }: Problem, proof: Proof): Promise<Float64Array> {
+  return (await proof.readValues()).map((value, state) => (sign * value) / (weights ? weights[state] : 1));
+}
+
+/**
+ * Reading w and ξ back costs 2u each; the product, the sum, this padding and the division by μ cost u each.
+ * That is 6u on the offset's term and 5u on w; 8u also covers the second order.
+ */
+const PADDING = 8 * UNIT;
+/** The same operations, where their results are subnormal. */
+const LEAST_PADDING = 4 * Number.MIN_VALUE;
+
+function bound(value: number, offset: number, mu: number, side: 1 | -1): number {
+  if (!Number.isFinite(offset)) return side * Infinity;
+  const padded = value + offset + side * (PADDING * (Math.abs(value) + Math.abs(offset)) + LEAST_PADDING);
+  const result = padded / mu + side * LEAST_PADDING;
+  // An overflow away from the bound's own side still proves the largest finite number.
+  return result === -side * Infinity ? -side * Number.MAX_VALUE : result;
+}
+
+/** Reads the iterate and the policy back, once, and turns the offsets into the user's bounds. */
+export async function readSolution(
+  problem: Problem,
+  proof: Proof,
+  { low, high }: Offsets,
+  status: Status,
+  hasGauge = false,
+): Promise<Solution> {
+  const { stateCount, sign, weights, rho, rhoStar, rewardBound } = problem;
+  const values = await proof.readValues();
+  const gauge = hasGauge ? await proof.readGauge() : undefined;
+  const policy = await proof.readPolicy();
+  const lower = new Float64Array(stateCount);
+  const upper = new Float64Array(stateCount);
+  for (let state = 0; state < stateCount; state++) {
+    if (policy[state] < 0) {
+      values[state] = 0;
+      continue;
+    }
+    const mu = weights ? weights[state] : 1;
+    const xi = gauge ? gauge[state] : 1;
+    const least = bound(values[state], low * xi, mu, -1);
+    const most = bound(values[state], high * xi, mu, 1);
+    const estimate = Math.max(least, -Number.MAX_VALUE, Math.min(most, Number.MAX_VALUE, values[state] / mu));
+    lower[state] = sign > 0 ? least : -most;
+    upper[state] = sign > 0 ? most : -least;
+    values[state] = sign * (most - least < Infinity ? least + (most - least) / 2 : estimate) + 0;
+  }
+  return { status, values, lower, upper, policy, ...(rho < 1 && { rho, rhoStar, rewardBound }) };
+}

@@ -1,0 +1,91 @@
+// Search passes over all rows. a: from, x: the scale of the search rewards.
+import { get, index, job, rowProduct, set, setIndex } from './job';
+
+export function sweep(first: u32, last: u32): void {
+  const j = job();
+  const stateOffsets = j.stateOffsets;
+  const rowOffsets = j.rowOffsets;
+  const targets = j.targets;
+  const probabilities = j.probabilities;
+  const rowFactors = j.rowFactors;
+  const rewards = j.searchRewards;
+  const from = j.a;
+  const scale = j.x;
+  let row = index(stateOffsets, first);
+  let t = index(rowOffsets, row);
+  for (let state = first; state < last; state++) {
+    const firstRow = row;
+    const endRow = index(stateOffsets, state + 1);
+    let best = -Infinity;
+    let choice = firstRow;
+    if (row === endRow) best = get(j.packedRewards, state) * scale;
+    for (; row < endRow; row++) {
+      const end = index(rowOffsets, row + 1);
+      const q =
+        get(rewards, row) * scale + get(rowFactors, row) * rowProduct(probabilities, targets, from, t, end);
+      choice = select(row, choice, q > best);
+      best = f64x2.extract_lane(f64x2.pmax(f64x2.splat(best), f64x2.splat(q)), 0);
+      t = end;
+    }
+    set(j.to, state, best);
+    setIndex(j.policy, state, choice - firstRow);
+  }
+}
+
+/** Below this chance of leaving, solving a self-loop out would divide by rounding error. */
+export const LEAST_EXIT: f64 = 1e-14;
+
+/** For each row, 1/(1 − p̃ of its self-loop). */
+export function findSelfLoops(first: u32, last: u32): void {
+  const j = job();
+  for (let state = first; state < last; state++) {
+    for (let row = index(j.stateOffsets, state); row < index(j.stateOffsets, state + 1); row++) {
+      let stay: f64 = 0;
+      for (let t = index(j.rowOffsets, row); t < index(j.rowOffsets, row + 1); t++) {
+        if (index(j.targets, t) === state) stay += get(j.probabilities, t);
+      }
+      const exit = 1 - stay * get(j.rowFactors, row);
+      set(j.selfLoops, row, exit > LEAST_EXIT ? 1 / exit : 1);
+    }
+  }
+}
+
+/** Gauss-Seidel within the part; other parts' states are read from before the sweep. flags: backward. */
+export function relax(first: u32, last: u32): void {
+  const j = job();
+  const stateOffsets = j.stateOffsets;
+  const rowOffsets = j.rowOffsets;
+  const targets = j.targets;
+  const probabilities = j.probabilities;
+  const rowFactors = j.rowFactors;
+  const rewards = j.searchRewards;
+  const selfLoops = j.selfLoops;
+  const scale = j.x;
+  const from = j.a;
+  const to = j.to;
+  const count = last - first;
+  memory.copy(to + ((first as usize) << 3), from + ((first as usize) << 3), (count as usize) << 3);
+  const stride: u32 = j.flags ? u32.MAX_VALUE : 1;
+  let state = j.flags ? last - 1 : first;
+  for (let left = count; left > 0; left--, state += stride) {
+    const firstRow = index(stateOffsets, state);
+    const endRow = index(stateOffsets, state + 1);
+    const own = get(to, state);
+    let best = -Infinity;
+    let choice = firstRow;
+    if (firstRow === endRow) best = get(j.packedRewards, state) * scale - own;
+    let t = index(rowOffsets, firstRow);
+    for (let row = firstRow; row < endRow; row++) {
+      let sum: f64 = 0;
+      for (const end = index(rowOffsets, row + 1); t < end; t++) {
+        const target = index(targets, t);
+        sum += get(probabilities, t) * get(select(to, from, target - first < count), target);
+      }
+      const rise = (get(rewards, row) * scale - own + get(rowFactors, row) * sum) * get(selfLoops, row);
+      choice = select(row, choice, rise > best);
+      best = f64x2.extract_lane(f64x2.pmax(f64x2.splat(best), f64x2.splat(rise)), 0);
+    }
+    set(to, state, own + best);
+    setIndex(j.policy, state, choice - firstRow);
+  }
+}
