@@ -122,21 +122,21 @@ function reachOf(chain, reach, avoid = []) {
   );
 }
 
-function untilOf(model, policy, until) {
-  const plain = model.states.map((rows) =>
-    rows.map((row) => ({ ...row, next: row.next.map(([target, p]) => [target, p]) })),
-  );
-  const arrival = reachOf(chainOf({ states: plain }, policy), until);
-  const totals = totalOf(chainOf(model, policy).map((row, state) => (until.includes(state) ? ENDED : row)));
+function untilOf(chain, until) {
+  const arrival = reachOf(chain, until);
+  const totals = totalOf(chain.map((row, state) => (until.includes(state) ? ENDED : row)));
   return totals.map((total, state) => (compare(arrival[state], 1) < 0 ? Infinity : total));
 }
 
 /** The exact value of a stationary policy, given as an action index per state (−1 where there is none). */
 export function policyValues(model, policy, { reach, avoid, until, average } = {}) {
-  if (until) return untilOf(model, policy, until);
-  const chain = chainOf(model, policy);
-  if (reach) return reachOf(chain, reach, avoid);
-  return average ? gainOf(chain) : totalOf(chain);
+  if (!reach && !until && !average) return totalOf(chainOf(model, policy));
+  const states = model.states.map((rows) =>
+    rows.map((row) => ({ ...row, next: row.next.map(([target, p]) => [target, p]) })),
+  );
+  const undiscounted = chainOf({ states }, policy);
+  if (reach) return reachOf(undiscounted, reach, avoid);
+  return until ? untilOf(undiscounted, until) : gainOf(undiscounted);
 }
 
 /** The allowed actions of each state, or −1 alone. */

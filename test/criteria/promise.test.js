@@ -1,0 +1,87 @@
+import { describe, expect, test } from 'vitest';
+import { InputError } from '../../src/node/index.js';
+import { backends } from '../support/backends.js';
+import { allPolicies, brokenPromises, optimalValues, policyValues } from '../support/oracle.js';
+import { between, pick, seeded } from '../support/random.js';
+import { compare } from '../support/rational.js';
+import { loopyModel, range, REWARDS, solveExact, someStates, transientModel, uphillChain } from './models.js';
+
+const METHODS = ['auto', 'value-iteration', 'modified-policy-iteration', 'gauss-seidel', 'policy-iteration'];
+/** Models per criterion. WESSELS_SEEDS asks for a longer run. */
+const seedsOn = (backend) => Number(process.env.WESSELS_SEEDS ?? (backend === 'cpu' ? 150 : 15));
+
+const loopy = (rewards, criterionOf, style) => (random) => {
+  const model = loopyModel(random, { rewards, ...style });
+  return [model, criterionOf(random, model)];
+};
+const total = () => ({});
+const until = (random, model) => ({ until: someStates(random, model, 0.35) });
+const reach = (random, model) => ({
+  reach: someStates(random, model, 0.25),
+  avoid: someStates(random, model, 0.15),
+});
+const average = () => ({ average: true });
+const horizon = (random, model) => ({
+  horizon: between(random, 1, 6),
+  terminalValues: model.states.map(() => between(random, -4, 4)),
+  stagePolicies: true,
+});
+
+const CASES = {
+  'total reward with gains': loopy(REWARDS.gains, total),
+  'total reward with losses': loopy(REWARDS.losses, total),
+  'total reward with both signs': loopy(REWARDS.mixed, total),
+  reachability: loopy(REWARDS.mixed, reach),
+  'reward until a target': loopy(REWARDS.gains, until, { fading: false }),
+  'reward of both signs until a target': loopy(REWARDS.mixed, until),
+  'average reward': loopy(REWARDS.mixed, average),
+  'average reward per unit of time': loopy(REWARDS.mixed, average, { timed: true }),
+  'finite horizon': loopy(REWARDS.mixed, horizon),
+  'transient models without weights': (random) => [transientModel(random), {}],
+  'bad policies that live astronomically long': (random) => [
+    uphillChain(random, between(random, 8, 16), 999),
+    {},
+  ],
+};
+
+/** Whether some policy has an undefined total, or is infinitely well off by never arriving. */
+function deservesRefusal(model, { until: target = [] }) {
+  const stopping = {
+    ...model,
+    states: model.states.map((rows, state) => (target.includes(state) ? [] : rows)),
+  };
+  return allPolicies(stopping).some((policy) =>
+    policyValues(stopping, policy).some(
+      (x) => Number.isNaN(x) || (target.length > 0 && compare(x, -Infinity) === 0),
+    ),
+  );
+}
+
+describe.each(backends)('on %s the bounds hold the optimum and the value of the policy', (backend) => {
+  test.each(Object.keys(CASES))('%s', async (name) => {
+    let solved = 0;
+    for (const seed of range(seedsOn(backend))) {
+      const random = seeded(seed);
+      const [model, criterion] = CASES[name](random);
+      const options = { ...criterion, backend, method: METHODS[seed % METHODS.length] };
+      const context = `seed ${seed}: ${JSON.stringify({ model, options })}`;
+      const result = await solveExact(model, options).catch((error) => error);
+      if (result instanceof InputError) {
+        expect(result.message, context).toMatch(/loop/);
+        expect(deservesRefusal(model, criterion), context).toBe(true);
+        continue;
+      }
+      if (result instanceof Error) throw result;
+      const best = optimalValues(model, criterion);
+      expect(brokenPromises(model, result, criterion, best), context).toEqual([]);
+      expect(result.status, context).toBe('converged');
+      const stop = pick(random, [{ maxSweeps: between(random, 0, 12) }, { signal: AbortSignal.abort() }]);
+      const early = await solveExact(model, { ...options, ...stop });
+      expect(brokenPromises(model, early, criterion, best), `${JSON.stringify(stop)}, ${context}`).toEqual(
+        [],
+      );
+      solved++;
+    }
+    expect(solved).toBeGreaterThan(seedsOn(backend) / 2);
+  });
+});
