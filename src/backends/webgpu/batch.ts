@@ -1,0 +1,98 @@
+import { CALL_BYTES, type Bindings } from './buffers.js';
+import type { Program } from './gpu.js';
+import type { Profile } from './profile.js';
+
+/** Consecutive workgroups. They can be cut anywhere, since none waits for another. */
+export interface Groups {
+  readonly first: number;
+  readonly end: number;
+  /** How many states they do in all. */
+  readonly states: number;
+  /** The work of all workgroups before this one, from any fixed origin. */
+  workBefore(group: number): number;
+}
+
+/** A kernel's `Args`, by name. */
+export type Args = Readonly<Record<string, number>>;
+
+/** One kernel over some workgroups. */
+export interface Job {
+  readonly program: Program;
+  readonly bindings: Bindings;
+  readonly args: Args;
+  readonly groups: Groups;
+  /** Multiplies the groups' work. */
+  readonly cost: number;
+}
+
+export interface Dispatch {
+  readonly job: Job;
+  readonly first: number;
+  readonly end: number;
+}
+
+/** What goes in one submit. */
+export interface Batch {
+  readonly dispatches: Dispatch[];
+  work: number;
+}
+
+/** The alignment of dynamic offsets that every device accepts. */
+export const CALL_STRIDE = 256;
+export const BATCH_DISPATCHES = 512;
+
+/** The end of the most groups from `first` on that `room` pays for. */
+function lastFitting({ groups, cost }: Job, first: number, most: number, room: number): number {
+  const allowed = groups.workBefore(first) + room / cost;
+  let [low, high] = [first, most];
+  if (groups.workBefore(high) <= allowed) return high;
+  while (high - low > 1) {
+    const middle = (low + high) >>> 1;
+    if (groups.workBefore(middle) <= allowed) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Cuts jobs into batches of at most `budget()` work, asked anew for each. The last batch is returned. */
+export function* batches(
+  jobs: readonly Job[],
+  profile: Profile,
+  budget: () => number,
+): Generator<Batch, Batch> {
+  let batch: Batch = { dispatches: [], work: 0 };
+  for (const job of jobs) {
+    const { groups, cost } = job;
+    for (let first = groups.first; first < groups.end;) {
+      const most = Math.min(groups.end, first + profile.dispatchGroups);
+      const fitting = lastFitting(job, first, most, budget() - batch.work);
+      const count = batch.dispatches.length;
+      if (count === BATCH_DISPATCHES || (count > 0 && fitting === first)) {
+        yield batch;
+        batch = { dispatches: [], work: 0 };
+        continue;
+      }
+      const end = Math.max(fitting, first + 1);
+      batch.dispatches.push({ job, first, end });
+      batch.work += profile.dispatchWork + cost * (groups.workBefore(end) - groups.workBefore(first));
+      first = end;
+    }
+  }
+  return batch;
+}
+
+/** The bytes of each dispatch's `Call` in main.wgsl. `header` gives the words before its arguments. */
+export function encodeCalls(
+  dispatches: readonly Dispatch[],
+  header: (dispatch: Dispatch) => number[],
+): ArrayBuffer {
+  const bytes = new ArrayBuffer((dispatches.length - 1) * CALL_STRIDE + CALL_BYTES);
+  const [words, floats] = [new Uint32Array(bytes), new Float32Array(bytes)];
+  dispatches.forEach((dispatch, index) => {
+    let at = (index * CALL_STRIDE) / 4;
+    for (const word of header(dispatch)) words[at++] = word;
+    const { program, args } = dispatch.job;
+    for (const { name, type } of program.args) (type === 'f32' ? floats : words)[at++] = args[name] ?? 0;
+  });
+  return bytes;
+}

@@ -1,0 +1,69 @@
+import advance from '../../../shaders/advance.wgsl?raw';
+import advantage from '../../../shaders/advantage.wgsl?raw';
+import certify from '../../../shaders/certify.wgsl?raw';
+import checksum from '../../../shaders/checksum.wgsl?raw';
+import clear from '../../../shaders/clear.wgsl?raw';
+import combine from '../../../shaders/combine.wgsl?raw';
+import dotFinish from '../../../shaders/dot-finish.wgsl?raw';
+import dot from '../../../shaders/dot.wgsl?raw';
+import fold from '../../../shaders/fold.wgsl?raw';
+import int64 from '../../../shaders/int64.wgsl?raw';
+import main from '../../../shaders/main.wgsl?raw';
+import multiply from '../../../shaders/multiply.wgsl?raw';
+import policyRow from '../../../shaders/policy-row.wgsl?raw';
+import precondition from '../../../shaders/precondition.wgsl?raw';
+import rangeFinish from '../../../shaders/range-finish.wgsl?raw';
+import range from '../../../shaders/range.wgsl?raw';
+import ratio from '../../../shaders/ratio.wgsl?raw';
+import bySubgroup from '../../../shaders/reduce-subgroup.wgsl?raw';
+import byWorkgroup from '../../../shaders/reduce-workgroup.wgsl?raw';
+import rise from '../../../shaders/rise.wgsl?raw';
+import sweep from '../../../shaders/sweep.wgsl?raw';
+import { LANES } from './profile.js';
+
+interface Kernel {
+  readonly text: string;
+  /** Whether it reduces across its workgroup. */
+  readonly reduces?: boolean;
+  /** About how much longer than an f32 sweep it takes over the same work. It only sizes submits. */
+  readonly cost: number;
+}
+
+export const KERNELS = {
+  certify: { text: int64 + advantage + certify, reduces: true, cost: 6 },
+  advance: { text: int64 + advantage + advance, reduces: true, cost: 5 },
+  sweep: { text: sweep, cost: 1 },
+  multiply: { text: policyRow + multiply, cost: 1 },
+  precondition: { text: policyRow + precondition, cost: 1 },
+  fold: { text: int64 + fold, cost: 4 },
+  rise: { text: int64 + rise, reduces: true, cost: 2 },
+  checksum: { text: checksum, cost: 1 },
+  combine: { text: combine, cost: 1 },
+  dot: { text: dot, reduces: true, cost: 1 },
+  range: { text: range, reduces: true, cost: 1 },
+  dotFinish: { text: dotFinish, reduces: true, cost: 1 },
+  rangeFinish: { text: rangeFinish, cost: 1 },
+  ratio: { text: ratio, cost: 1 },
+  clear: { text: clear, cost: 1 },
+} satisfies Record<string, Kernel>;
+
+export type KernelName = keyof typeof KERNELS;
+
+/** The upper-case constants that select a variant of a kernel. */
+export type Switches = Readonly<Record<string, boolean | number>>;
+
+/** The whole WGSL text of one variant. `rowSource` is empty for a kernel that reads no rows. */
+export function kernelText(
+  name: KernelName,
+  switches: Switches,
+  rowSource: string,
+  subgroups: boolean,
+): string {
+  const { text, reduces }: Kernel = KERNELS[name];
+  // This comes first because it may hold an `enable`.
+  const reduction = reduces ? (subgroups ? bySubgroup : byWorkgroup) : '';
+  const constants = Object.entries(switches).map(([key, value]) => `const ${key} = ${value};`);
+  // WGSL has no empty struct.
+  const noArgs = text.includes('struct Args') ? '' : 'alias Args = u32;';
+  return [reduction, `const LANES = ${LANES}u;`, ...constants, noArgs, main, text, rowSource].join('\n');
+}
