@@ -1,0 +1,50 @@
+import type { Annotations, Rows } from '../model/model.js';
+import type { Source } from './io/source.js';
+import type { ReadOptions } from './options.js';
+
+/** One reward structure. A step earns its state's part, its row's part and the expectation of its transitions'. */
+export interface Reward {
+  name?: string;
+  states?: Float64Array;
+  rows?: Float64Array;
+  transitions?: Float64Array;
+  /** An absolute error bound per row, where the reader had to compute the numbers. */
+  errors?: Float64Array;
+  /** Whether the file calls these costs. */
+  isCost?: boolean;
+}
+
+/** All that a file says, before a reward is chosen and before the rows are validated. Action names may repeat. */
+export interface Content extends Rows, Annotations {
+  rewards: Reward[];
+  discount?: number;
+  minimize?: boolean;
+  /** 1 for each transition that ends the process, wherever it leads. */
+  ends?: Uint8Array;
+  notices: string[];
+  /** What the file holds beyond this, as noun phrases: a conversion has to mention it. */
+  unread?: string[];
+  /** The file and line of a row, for messages. */
+  placeOf(row: number): string;
+  /** A sentence on the likely cause, in this format, of a row that does not sum to 1. */
+  sumHint?: string;
+}
+
+/** The interface of every format's module. The sources have all been recognised as that format. */
+export interface Reader {
+  read(sources: Source[], options: ReadOptions): Promise<Content>;
+}
+
+/** Offsets and targets are 32-bit. */
+export const MAX_COUNT = 2 ** 32 - 2;
+
+export const POMDP_NOTICE =
+  'The file holds a POMDP. This is its underlying MDP, in which the state is seen: the values are not those of the POMDP.';
+
+/** The end of a refusal, after the kind of model. */
+export const OUT_OF_SCOPE =
+  'only discrete-time models with fixed probabilities (MDP, DTMC, POMDP) can be read';
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,70 @@
+import { show } from '../../check.js';
+import type { Name } from '../../model/model.js';
+import { describeState } from '../../model/names.js';
+import { IdTable } from '../ids.js';
+import { placeAt } from '../io/lines.js';
+import { refusal, type Source } from '../io/source.js';
+import { headText } from '../io/text.js';
+import { nameOfValue, type NamedStates } from '../output/names.js';
+import { escaped, nameIn } from './cells.js';
+import { withNumbers } from './numbers.js';
+import { DELIMITERS, eachRecord, firstRecords } from './records.js';
+
+type Mark = '.' | ',';
+
+const looksNumeric = (cell = '') => /^\W*(\d|inf(inity)?\s*$)/i.test(cell);
+
+/** The delimiter, if there are two columns, and the first line with a number in the last of them. */
+function findStart(source: Source, decimalMark: Mark | undefined) {
+  const head = headText(source);
+  for (const delimiter of DELIMITERS) {
+    const records = firstRecords(head, delimiter);
+    if (delimiter === decimalMark || !looksNumeric(records[records.length >> 1]?.cells[1])) continue;
+    const first = records.find(({ cells }) => looksNumeric(cells[1]))!;
+    return { delimiter, firstLine: first.line, isKeyed: true };
+  }
+  const [delimiter] = DELIMITERS;
+  const first = firstRecords(head, delimiter).find(({ cells }) => looksNumeric(cells[0]));
+  return { delimiter, firstLine: first?.line ?? 1, isKeyed: false };
+}
+
+/** Finds a state by its name in a cell. */
+function stateFinder({ states, stateCount }: NamedStates): (cell: string) => number | undefined {
+  const ids = new IdTable(nameIn);
+  if (!states) {
+    return (cell) => {
+      const id = ids.nameOf(ids.codeOf(cell));
+      return typeof id === 'number' && id >= 0 && id < stateCount ? id : undefined;
+    };
+  }
+  const byCode = new Map<number, number>();
+  const codeOf = (name: Name) => ids.codeOf(escaped(String(name)));
+  for (let state = 0; state < stateCount; state++) byCode.set(codeOf(nameOfValue(states[state])), state);
+  return (cell) => byCode.get(ids.codeOf(cell));
+}
+
+export async function readVector(
+  source: Source,
+  model: NamedStates,
+  decimalMark?: Mark,
+): Promise<Float64Array> {
+  const start = findStart(source, decimalMark);
+  const find = start.isKeyed ? stateFinder(model) : undefined;
+  const hint = start.delimiter === ',' ? ' (if that comma is a decimal mark, give --decimal-mark ,)' : '';
+  return withNumbers(source.name, start.delimiter, decimalMark, async (numbers) => {
+    const values = new Float64Array(model.stateCount).fill(NaN);
+    let count = 0;
+    await eachRecord(source, start, [], ([first, second = ''], line) => {
+      const fail = (problem: string) => refusal(placeAt(source.name, line), problem);
+      const state = find ? find(first) : count;
+      if (state === undefined) throw fail(`the model has no state ${show(first)}${hint}`);
+      if (state >= values.length) throw fail(`the model has only ${values.length} states`);
+      if (!Number.isNaN(values[state])) throw fail(`state ${show(first)} has a value already${hint}`);
+      values[state] = numbers.read(find ? second : first, line, 'value');
+      count++;
+    });
+    if (count === values.length) return values;
+    const missing = describeState(model, values.findIndex(Number.isNaN));
+    throw refusal(source.name, `it has ${count} values for ${values.length} states, and none for ${missing}`);
+  });
+}

@@ -1,0 +1,148 @@
+import { show } from '../../check.js';
+import { MAX_COUNT, OUT_OF_SCOPE } from '../content.js';
+import { parseIndex, parseNumber } from './numbers.js';
+import { refusal, type Source } from './source.js';
+import { lineBlocks } from './text.js';
+
+const NEWLINE = 0x0a;
+const SPACE = 0x20;
+const NO_BREAK_SPACE = 0xa0;
+const COLON = 0x3a;
+
+function isBlank(code: number): boolean {
+  return code <= SPACE || code === NO_BREAK_SPACE;
+}
+
+export function placeAt(name: string, line: number): string {
+  return `${name}, line ${line}`;
+}
+
+/** A cursor on one line of a file. It reads numbers in place, without making strings. */
+export class Line {
+  /** From 1. */
+  number = 0;
+  private readonly name: string;
+  private text = '';
+  private at = 0;
+  private end = 0;
+
+  constructor(name: string) {
+    this.name = name;
+  }
+
+  get place(): string {
+    return placeAt(this.name, this.number);
+  }
+
+  get done(): boolean {
+    return this.at >= this.end;
+  }
+
+  /** Visits each line of the block that is not blank. */
+  scan(block: string, visit: (line: Line) => void): void {
+    this.text = block;
+    for (let at = 0; at < block.length; at++) {
+      const code = block.charCodeAt(at);
+      if (code === NEWLINE) this.number++;
+      if (isBlank(code)) continue;
+      this.number++;
+      this.at = at;
+      at = this.end = block.indexOf('\n', at);
+      visit(this);
+    }
+  }
+
+  fail(problem: string): never {
+    throw refusal(this.place, problem);
+  }
+
+  /** The next character, or "" at the end. */
+  peek(): string {
+    return this.done ? '' : this.text[this.at];
+  }
+
+  /** Passes `prefix`, if it comes next. */
+  take(prefix: string): boolean {
+    if (!this.text.startsWith(prefix, this.at)) return false;
+    this.moveTo(this.at + prefix.length);
+    return true;
+  }
+
+  /** What is left of the line. The cursor stays. */
+  rest(): string {
+    return this.text.slice(this.at, this.end).trimEnd();
+  }
+
+  /** The text up to the next blank, or up to the next colon if asked; "" at the end. */
+  word(stopAtColon = false): string {
+    const from = this.at;
+    return this.text.slice(from, this.pass(stopAtColon));
+  }
+
+  /** The text up to `closer`, which is passed too. */
+  until(closer: string): string {
+    const [from, to] = [this.at, this.text.indexOf(closer, this.at)];
+    if (to < 0 || to > this.end) this.fail(`a closing ${closer} is missing`);
+    this.moveTo(to + 1);
+    return this.text.slice(from, to);
+  }
+
+  /** Whether the next word has a colon in it. */
+  wordHasColon(): boolean {
+    const from = this.at;
+    const found = this.text.charCodeAt(this.pass(true)) === COLON;
+    this.at = from;
+    return found;
+  }
+
+  /** A whole number, ended by a blank or a colon. `what` names it in messages. */
+  index(what: string): number {
+    const from = this.at;
+    const to = this.pass(true);
+    const value = parseIndex(this.text, from, to);
+    if (value < 0) this.expected(what, this.text.slice(from, to));
+    if (value > MAX_COUNT) this.fail(`${what} is ${show(value)}, above the limit of ${MAX_COUNT}`);
+    return value;
+  }
+
+  /** A number, ended by a blank or a colon. */
+  value(what: string): number {
+    const from = this.at;
+    const to = this.pass(true);
+    const value = parseNumber(this.text, from, to);
+    return Number.isNaN(value) ? this.expected(what, this.text.slice(from, to)) : value;
+  }
+
+  expected(what: string, found = this.rest()): never {
+    if (/^\[[\d.]/.test(found)) this.fail(`${what} is an interval, but ${OUT_OF_SCOPE}`);
+    this.fail(`expected ${what}, found ${found ? show(found) : 'nothing more'}`);
+  }
+
+  expectEnd(): void {
+    if (!this.done) this.expected('the end of the line');
+  }
+
+  /** Passes a word and the blanks after it. Returns where the word ends. */
+  private pass(stopAtColon: boolean): number {
+    let to = this.at;
+    for (let code; !isBlank((code = this.text.charCodeAt(to))) && !(stopAtColon && code === COLON);) to++;
+    this.moveTo(to);
+    return to;
+  }
+
+  private moveTo(position: number): void {
+    while (position < this.end && isBlank(this.text.charCodeAt(position))) position++;
+    this.at = position;
+  }
+}
+
+/** Visits every line of a file that is not blank. Returns the cursor, so that a caller can fail at the last line. */
+export async function eachLine(
+  source: Source,
+  notices: string[],
+  visit: (line: Line) => void,
+): Promise<Line> {
+  const line = new Line(source.name);
+  for await (const block of lineBlocks(source, notices)) line.scan(block, visit);
+  return line;
+}

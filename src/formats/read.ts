@@ -1,0 +1,56 @@
+import { InputError } from '../errors.js';
+import type { Model } from '../model/model.js';
+import type { Content } from './content.js';
+import { formatOf } from './detect.js';
+import { openSource, refusal, type ModelFile, type Source } from './io/source.js';
+import { checkOptions, flagOf, FORMAT_OPTIONS, type ReadOptions } from './options.js';
+import { chooseReward, simplifyReward, stepReward } from './rewards.js';
+import { toModel } from './to-model.js';
+
+export type Files = ModelFile | Iterable<ModelFile>;
+
+async function openAll(files: Files, options: ReadOptions): Promise<Source[]> {
+  const list = typeof files === 'object' && files !== null && Symbol.iterator in files ? [...files] : [files];
+  if (!list.length) throw new InputError('A model needs at least one file.');
+  const sources: Source[] = [];
+  // One at a time: the xz library decodes a single stream at once.
+  for (const file of list) sources.push(await openSource(file, options));
+  return sources;
+}
+
+/** Everything in the files, and the name by which messages call them. */
+export async function readContent(files: Files, options: ReadOptions): Promise<Content & { file: string }> {
+  const sources = await openAll(files, options);
+  const file = sources[0].name;
+  const [format, ...others] = sources.map(formatOf);
+  const stranger = others.findIndex((other) => other !== format);
+  if (stranger >= 0) {
+    throw refusal(
+      sources[stranger + 1].name,
+      `it is ${others[stranger].title}, but ${file} is ${format.title}`,
+    );
+  }
+  const unused = FORMAT_OPTIONS.find((key) => options[key] !== undefined && !format.options.includes(key));
+  if (unused) throw refusal(file, `${flagOf(unused)} does not apply, as the file is ${format.title}`);
+  const reader = await format.load();
+  const content = await reader.read(sources, options).catch((error) => {
+    // Engines throw this when an array or a map cannot be as large as asked.
+    throw error instanceof RangeError ? refusal(file, 'the model is too large for the memory', error) : error;
+  });
+  const rewards = content.rewards.map((reward) => simplifyReward(content, reward, options.fading));
+  return { ...content, rewards, file };
+}
+
+/**
+ * Reads a model from one file, or from all the files that make it up. The format is recognised by content.
+ * Bad input is an InputError that names the file, the line and the reason.
+ */
+export async function readModel(
+  files: ModelFile | Iterable<ModelFile>,
+  options: ReadOptions = {},
+): Promise<Model> {
+  checkOptions(options, 'readModel');
+  const content = await readContent(files, options);
+  const reward = chooseReward(content.file, content.rewards, options);
+  return toModel(content, options.steps ? stepReward(content, reward) : reward, options);
+}
