@@ -76,7 +76,11 @@ test('steering takes the row most likely to get nearer', () => {
   expect([...policy]).toEqual([1, -1]);
 });
 
-const counting = (length, step) => new Uint32Array(length + 1).map((_, index) => index * step);
+function counting(length, step) {
+  const counts = new Uint32Array(length + 1);
+  for (let index = 0; index <= length; index++) counts[index] = index * step;
+  return counts;
+}
 
 // Quadratic work would take hours here, and recursion would overflow the stack.
 test.each([1, 2, 50])('a random walk over 200,000 states in loops of %i comes apart loop by loop', (loop) => {
@@ -99,20 +103,28 @@ test.each([1, 2, 50])('a random walk over 200,000 states in loops of %i comes ap
   expect(endComponents(graph, graph.allowed).count).toBe(size / loop);
 });
 
-test('a chain of 10 million states is solved', async () => {
-  const size = 10_000_000;
+/** Each state steps to the next at a reward of 1, and the last one to `last`. */
+function chain(size, last) {
   const steps = counting(size, 1);
   const ones = new Float64Array(size).fill(1);
-  const targets = steps.slice(1).fill(size - 1, -1);
-  const chain = createModel({
-    stateOffsets: steps,
-    rowOffsets: steps,
-    targets,
-    probabilities: ones,
-    rewards: ones,
+  const targets = steps.slice(1).fill(last, -1);
+  return createModel({ stateOffsets: steps, rowOffsets: steps, targets, probabilities: ones, rewards: ones });
+}
+
+test('a chain of 10 million states that closes into a ring is one end component', () => {
+  const graph = graphOf(chain(10_000_000, 0));
+  const { count, inner } = endComponents(graph, graph.allowed);
+  expect([count, inner.includes(0)]).toEqual([1, false]);
+});
+
+test('a long chain is solved without a sweep for each link', async () => {
+  const last = 500_000;
+  const { status, lower, upper } = await solve(chain(last + 1, last), {
+    until: [last],
+    backend: 'cpu',
+    maxSweeps: 10,
   });
-  const { status, lower, upper } = await solve(chain, { until: [size - 1], backend: 'cpu' });
   expect(status).toBe('converged');
-  expect(lower[0]).toBeLessThanOrEqual(size - 1);
-  expect(upper[0]).toBeGreaterThanOrEqual(size - 1);
+  expect(lower[0]).toBeLessThanOrEqual(last);
+  expect(upper[0]).toBeGreaterThanOrEqual(last);
 });

@@ -15,6 +15,7 @@ test.each([
   [{ terminalValues: [0, 0, 0, 0] }, /terminalValues needs horizon/],
   [{ stagePolicies: true }, /stagePolicies needs horizon/],
   [{ average: 'yes' }, /average must be a boolean/],
+  [{ horizon: 1e9, stagePolicies: true }, /can hold \d+ stages of this model/],
   [{ horizon: 1.5 }, /horizon must be a whole number/],
   [{ horizon: 1, terminalValues: [0] }, /must have 4 entries/],
   [{ horizon: 1, terminalValues: [0, NaN, 0, 0] }, /terminal value of state 1 must be finite/],

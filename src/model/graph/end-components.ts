@@ -183,9 +183,10 @@ export function endComponents(graph: Graph, rows: Mask): Components {
   return { count, of, inner };
 }
 
-/** The components that have one of these rows as an inner row. */
-export function componentsWith({ owners }: Graph, { count, of, inner }: Components, rows: Mask): Mask {
+/** The components with a member that owns one of these rows. */
+export function componentsWith({ owners }: Graph, { count, of }: Components, rows: Mask): Mask {
   const found = new Uint8Array(count);
-  for (let row = 0; row < rows.length; row++) if (rows[row] && inner[row]) found[of[owners[row]]] = 1;
+  for (let row = 0; row < rows.length; row++)
+    if (rows[row] && of[owners[row]] >= 0) found[of[owners[row]]] = 1;
   return found;
 }

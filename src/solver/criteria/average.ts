@@ -1,4 +1,4 @@
-import { endComponents, type Components } from '../../model/graph/end-components.js';
+import { componentsWith, endComponents, type Components } from '../../model/graph/end-components.js';
 import {
   anyPolicy,
   graphOf,
@@ -25,6 +25,19 @@ interface Structure {
   live: Mask;
 }
 
+/** Gains of both signs may cancel, so a gain's own size earns it no slack. */
+function isNarrow(lower: number, upper: number, { absolute, relative, typical }: Tolerance): boolean {
+  return upper - lower <= Math.max(absolute, relative * typical);
+}
+
+/** The members of the components that none of the rows leaves. */
+function enclosed({ graph, components }: Structure, rows: Mask): Mask {
+  const { of, inner } = components;
+  const leaving = maskOf(rows.length, (row) => rows[row] && !inner[row]);
+  const left = componentsWith(graph, components, leaving);
+  return maskOf(of.length, (state) => of[state] >= 0 && !left[of[state]]);
+}
+
 /** The quotient in which staying in a component earns its gain, once. */
 function withStayRewards(
   { model, classes, origins }: Quotient,
@@ -41,7 +54,7 @@ function withStayRewards(
 
 /** Every policy settles in some component or ends, so its gain is the expected gain of where it settles. */
 function chooseComponents({ graph, components, live }: Structure, gains: Gains, policy: Int32Array): Solver {
-  const earnings = { rewards: new Float64Array(graph.owners.length) };
+  const earnings = () => ({ rewards: new Float64Array(graph.owners.length) });
   const outline = { states: live, rows: graph.allowed, merged: components, mayStay: true, earnings, policy };
   return reduce(graph, outline, (_, quotient) => async (core, { tolerance }) => {
     const low = await once(withStayRewards(quotient, components, gains.lower))(core, { tolerance });
@@ -51,28 +64,37 @@ function chooseComponents({ graph, components, live }: Structure, gains: Gains, 
   });
 }
 
+/** A component's own bounds hold where the policy, or every policy, stays in it. They can be far sharper. */
+function applyOwnGains(structure: Structure, gains: Gains, { lower, upper }: Solution, staying: Mask): void {
+  const { graph, components, live } = structure;
+  const closed = enclosed(structure, graph.allowed);
+  components.of.forEach((component, state) => {
+    if (staying[state]) lower[state] = Math.max(lower[state], gains.lower[component]);
+    if (closed[state]) upper[state] = Math.min(upper[state], gains.upper[component]);
+    if (!live[state]) lower[state] = upper[state] = 0;
+  });
+}
+
 /**
- * Extends the relative values from the components where the policy stays to the other states: there they are the total
- * of reward less gain until it gets to one. `rows` are those that it may take on the way.
+ * Extends the relative values from the states that stay in their component to the others: there they are the total of
+ * reward less gain until the process gets to one. `rows` are those that it may take on the way.
  */
 function extendRelativeValues(
-  { graph, components, live }: Structure,
+  { graph, live }: Structure,
   { relativeValues }: Gains,
   { policy, values }: Solution,
+  staying: Mask,
   rows: Mask,
 ): Solver {
-  const { model, stateCount, stateOffsets, owners } = graph;
-  const { count, of, inner } = components;
-  const left = new Uint8Array(count);
-  for (let state = 0; state < stateCount; state++) {
-    if (of[state] >= 0 && !inner[stateOffsets[state] + policy[state]]) left[of[state]] = 1;
-  }
-  const states = maskOf(stateCount, (state) => live[state] && (of[state] < 0 || left[of[state]]));
-  const settled = relativeValues.map((value, state) => (states[state] ? 0 : value));
-  const rewards = expectedNext(model, settled).rewards.map(
-    (next, row) => next + model.rewards[row] - values[owners[row]] * (model.durations?.[row] ?? 1),
-  );
-  return reduce(graph, { states, rows, settled, policy, earnings: { rewards } }, once);
+  const { model, stateCount, owners } = graph;
+  const states = maskOf(stateCount, (state) => live[state] && !staying[state]);
+  const settled = relativeValues.map((value, state) => (staying[state] ? value : 0));
+  const earnings = () => ({
+    rewards: expectedNext(model, settled).rewards.map(
+      (next, row) => next + model.rewards[row] - values[owners[row]] * (model.durations?.[row] ?? 1),
+    ),
+  });
+  return reduce(graph, { states, rows, settled, policy, earnings }, once);
 }
 
 async function solveAverage(
@@ -85,30 +107,22 @@ async function solveAverage(
   const mayEnd = live.includes(0) || graph.ending.includes(1);
   const least = gains.lower.reduce((a, b) => Math.min(a, b), mayEnd ? 0 : Infinity);
   const most = gains.upper.reduce((a, b) => Math.max(a, b), mayEnd ? 0 : -Infinity);
-  const policy = anyPolicy(graph).map((action, state) =>
+  const stay = anyPolicy(graph).map((action, state) =>
     gains.policy[state] < 0 ? action : gains.policy[state],
   );
   const oneGain = (gains.lower.length === 1 && !mayEnd) || isNarrow(least, most, tolerance);
-  const choose = !oneGain && most - least < Infinity;
-  const solution = narrow(
-    choose ? await chooseComponents(structure, gains, policy)(core, { tolerance }) : unbounded(core, policy),
-    least,
-    most,
-  );
+  const solution =
+    oneGain || most - least === Infinity
+      ? unbounded(core, stay)
+      : await chooseComponents(structure, gains, stay)(core, { tolerance });
+  const taken = rowsOf(graph, solution.policy);
+  const staying = enclosed(structure, taken);
+  applyOwnGains(structure, gains, solution, staying);
+  narrow(solution, least, most);
   // With one gain all ways to the components attain it, so the relative values may pick the best.
-  const rows = oneGain ? graph.allowed : rowsOf(graph, solution.policy);
-  const relative = await extendRelativeValues(structure, gains, solution, rows)(core, { tolerance });
-  return {
-    ...solution,
-    status: core.stopped() ?? 'precision-limit',
-    policy: oneGain ? relative.policy : solution.policy,
-    relativeValues: relative.values,
-  };
-}
-
-/** Gains of both signs may cancel, so a gain's own size earns it no slack. */
-function isNarrow(lower: number, upper: number, { absolute, relative, typical }: Tolerance): boolean {
-  return upper - lower <= Math.max(absolute, relative * typical);
+  const extend = extendRelativeValues(structure, gains, solution, staying, oneGain ? graph.allowed : taken);
+  const { policy, values: relativeValues } = await extend(core, { tolerance });
+  return { ...solution, status: core.stopped() ?? 'precision-limit', policy, relativeValues };
 }
 
 /** The long-run reward per unit of time, which is 0 once the process has ended. */

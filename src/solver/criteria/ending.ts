@@ -32,8 +32,8 @@ function totalWidth({ lower, upper }: Pick<Solution, 'lower' | 'upper'>): number
  */
 async function mergeCheapLoops(core: Core, goal: Goal, graph: Graph, first: Solution): Promise<Solution> {
   const { model, stateCount, allowed } = graph;
-  const size = (most: number, x: number) => (Number.isFinite(x) ? Math.max(most, Math.abs(x)) : most);
-  const floor = -NEGLIGIBLE * first.lower.reduce(size, first.values.reduce(size, goal.tolerance.typical));
+  const sizes = first.lower.map((low, state) => Math.abs(low > -Infinity ? low : first.values[state]));
+  const floor = -NEGLIGIBLE * sizes.reduce((a, b) => Math.max(a, b), goal.tolerance.typical);
   const cheap = maskOf(allowed.length, (row) => model.rewards[row] >= floor && !mayGain(model, row));
   const merged = endComponents(graph, cheap);
   if (merged.count === 0) return first;

@@ -19,11 +19,15 @@ const NEEDS = [
   ['stagePolicies', 'horizon'],
 ] as const;
 
+/** The most memory for the policies of all stages, and about what each array takes beside its entries. */
+const POLICY_BYTES = 2 ** 31;
+const ARRAY_BYTES = 256;
+
 function checkCriterion(model: AnyModel, criterion: Criterion): void {
   const { average, horizon, stagePolicies, reach, until } = criterion;
   checkType('average', average, 'boolean');
   checkType('stagePolicies', stagePolicies, 'boolean');
-  checkNumber('horizon', horizon, 'a whole number, at least 0', (x) => Number.isSafeInteger(x) && x >= 0);
+  checkNumber('horizon', horizon, 'a whole number, at least 1', (x) => Number.isSafeInteger(x) && x >= 1);
   const flags: Criterion = {
     ...criterion,
     average: average || undefined,
@@ -66,6 +70,14 @@ function planHorizon(model: AnyModel, horizon: number, criterion: Criterion): So
     );
   }
   const keepPolicies = criterion.stagePolicies ?? false;
+  const mostStages = Math.floor(
+    POLICY_BYTES / (Int32Array.BYTES_PER_ELEMENT * model.stateCount + ARRAY_BYTES),
+  );
+  if (keepPolicies && horizon > mostStages) {
+    throw new InputError(
+      `stagePolicies can hold ${mostStages} stages of this model, found a horizon of ${horizon}.`,
+    );
+  }
   return (core, goal) => core.stages(model, goal, { horizon, terminalValues, keepPolicies });
 }
 

@@ -108,7 +108,8 @@ function settleInfinite(graph: Graph, { gaining, doubtful }: Verdict, question: 
 function mixedComponents(graph: Graph, promising: Mask, gaining: Mask): Components {
   const { owners, allowed } = graph;
   const all = endComponents(graph, allowed);
-  const [open, decided] = [promising, gaining].map((rows) => componentsWith(graph, all, rows));
+  const promisingInside = maskOf(owners.length, (row) => promising[row] && all.inner[row]);
+  const [open, decided] = [promisingInside, gaining].map((rows) => componentsWith(graph, all, rows));
   const isMixed = (component: number) => open[component] && !decided[component];
   return endComponents(
     graph,

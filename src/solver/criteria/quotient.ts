@@ -15,8 +15,8 @@ export interface Selection {
   merged?: Components;
   /** Gives each merged state a last row that ends at once and earns 0: staying there for ever. */
   mayStay?: boolean;
-  /** In place of the model's own. */
-  earnings?: Earnings;
+  /** In place of the model's own. It is not called when no state is kept. */
+  earnings?: () => Earnings;
   /** Leaves self-loops as they are, for a criterion that counts steps. */
   keepLoops?: boolean;
 }
@@ -40,17 +40,21 @@ export function fadingMass(computed: number): number {
   return Math.min(computed, 1 - UNIT);
 }
 
-function classify({ states, merged }: Selection): { classes: Int32Array; count: number } {
+/** Numbers the new states, and notes the first old state of each. */
+function classify({ states, merged }: Selection): { classes: Int32Array; firsts: Uint32Array } {
   const classes = new Int32Array(states.length).fill(-1);
   const ofComponent = new Int32Array(merged?.count ?? 0).fill(-1);
+  const firsts = new Uint32Array(states.length);
   let count = 0;
   for (let state = 0; state < states.length; state++) {
     if (!states[state]) continue;
     const component = merged ? merged.of[state] : -1;
-    if (component >= 0 && ofComponent[component] < 0) ofComponent[component] = count++;
-    classes[state] = component >= 0 ? ofComponent[component] : count++;
+    const known = component >= 0 && ofComponent[component] >= 0;
+    classes[state] = known ? ofComponent[component] : count;
+    if (component >= 0) ofComponent[component] = classes[state];
+    if (!known) firsts[count++] = state;
   }
-  return { classes, count };
+  return { classes, firsts: firsts.subarray(0, count) };
 }
 
 /** A counting sort of the kept rows by their new state. */
@@ -99,7 +103,7 @@ class RowWriter {
     }
     this.graph = graph;
     this.selection = selection;
-    this.earnings = selection.earnings ?? graph.model;
+    this.earnings = (origins.length > 0 && selection.earnings?.()) || graph.model;
     this.classes = classes;
     this.rowOffsets = new Uint32Array(origins.length + 1);
     this.targets = new Uint32Array(room);
@@ -167,7 +171,9 @@ class RowWriter {
  * "repeat until it leaves", which divides its reward and other transitions by 1 − q and keeps every total.
  */
 export function quotientOf(graph: Graph, selection: Selection): Quotient {
-  const { classes, count } = classify(selection);
+  const { classes, firsts } = classify(selection);
+  const count = firsts.length;
+  const { states: names, discount, minimize } = graph.model;
   const { stateOffsets, origins } = arrangeRows(graph, selection, classes, count);
   const writer = new RowWriter(graph, selection, classes, origins);
   for (let state = 0, row = 0; state < count; state++) {
@@ -186,8 +192,9 @@ export function quotientOf(graph: Graph, selection: Selection): Quotient {
     rowScales: new Float64Array(origins.length).fill(1),
     rowMasses,
     relativeError,
-    discount: graph.model.discount,
-    minimize: graph.model.minimize,
+    discount,
+    minimize,
+    states: names ? Array.from(firsts, (state) => names[state]) : firsts,
     notices: [],
   };
   return { model, classes, origins };

@@ -79,7 +79,7 @@ export function planReach(model: AnyModel, target: Mask, avoid?: Mask): Solver {
   const { possible, certain, merged } = model.minimize ? worstChances(pursuit) : bestChances(pursuit);
   const states = maskOf(graph.stateCount, (state) => possible[state] && !certain[state]);
   const settled = new Float64Array(certain);
-  const earnings = expectedNext(model, settled);
+  const earnings = () => expectedNext(model, settled);
   const solver = reduce(graph, { states, rows, merged, earnings, settled, policy }, planTransient);
   return async (core, goal) => narrow(await solver(core, goal), 0, 1);
 }
