@@ -48,3 +48,15 @@ export const OUT_OF_SCOPE =
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** The initial states of a file that gives the probability of starting in each state. */
+export function startedFrom(start: Float64Array | undefined): Pick<Content, 'initialStates' | 'unread'> {
+  if (!start) return {};
+  const initialStates = new Uint32Array(start.length)
+    .map((_, state) => state)
+    .filter((state) => start[state] > 0);
+  return {
+    initialStates,
+    unread: initialStates.length > 1 ? ['the probabilities of the initial states'] : [],
+  };
+}

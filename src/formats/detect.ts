@@ -1,6 +1,8 @@
 import type { Reader } from './content.js';
-import type { Source } from './io/source.js';
+import { hasMagic, isTar, refusal, type Source } from './io/source.js';
+import { headText } from './io/text.js';
 import type { FormatOption } from './options.js';
+import { explicitName } from './siblings.js';
 
 interface Format {
   /** It completes "the file is …". */
@@ -9,12 +11,74 @@ interface Format {
   load(): Promise<Reader>;
 }
 
-const CSV: Format = {
-  title: 'CSV',
-  options: ['encoding', 'decimalMark', 'columns', 'outcome'],
-  load: () => import('./csv/read.js'),
-};
+const FORMATS = {
+  umb: { title: 'UMB', options: [], load: () => import('./umb/read.js') },
+  numpy: { title: 'a NumPy file', options: ['transitions', 'axes'], load: () => import('./numpy/read.js') },
+  petsc: { title: 'a PETSc matrix', options: [], load: () => import('./petsc.js') },
+  drn: { title: 'DRN', options: ['encoding'], load: () => import('./drn/read.js') },
+  explicit: {
+    title: 'a PRISM or Storm file',
+    options: ['encoding'],
+    load: () => import('./explicit/read.js'),
+  },
+  cassandra: { title: 'a Cassandra file', options: ['encoding'], load: () => import('./cassandra/read.js') },
+  gymnasium: { title: 'a Gymnasium table', options: ['encoding'], load: () => import('./gymnasium/read.js') },
+  csv: {
+    title: 'CSV',
+    options: ['encoding', 'decimalMark', 'columns', 'outcome'],
+    load: () => import('./csv/read.js'),
+  },
+} satisfies Record<string, Format>;
 
-export function formatOf(_source: Source): Format {
-  return CSV;
+const PETSC_MATRIX = '\x00\x12\x7b\x50';
+
+function binaryFormat(source: Source): Format | undefined {
+  const { head } = source;
+  if (isTar(source)) return FORMATS.umb;
+  if (hasMagic(head, 'PK\x03\x04') || hasMagic(head, '\x93NUMPY')) return FORMATS.numpy;
+  return hasMagic(head, PETSC_MATRIX) || hasMagic(head, `\0\0\0\0${PETSC_MATRIX}`)
+    ? FORMATS.petsc
+    : undefined;
+}
+
+const SECTION_HEADER =
+  /^\s*#\s*(Transitions( \(\w+\))?|Labels|States|(State|Transition) rewards|Observations|DECLARATION)\s*$/m;
+/** Storm's type word, PRISM's counts, labels or variables, or a row of rewards. */
+const EXPLICIT_START =
+  /^(dtmc|mdp|ctmc|ma|pomdp|\d+\s+\S+|\d+\s+\d+\s+\d\S*|(\d+\s+){3}\d+|\d+=".*|\([\w,\s]*\))$/i;
+const CASSANDRA_START = /^(discount|values|states|actions|observations)\s*:/;
+const SOURCE_CODE = /^\s*(module\s+\w+|"jani-version")/m;
+
+function textFormat({ name }: Source, text: string): Format {
+  const body = text.replace(/^[ \t]*(#|\/\/).*/gm, '').trimStart();
+  const firstLine = body.split('\n', 1)[0].trim();
+  if (/^@(type|value_type|parameters|reward_models|nr_states)\b/.test(body)) return FORMATS.drn;
+  if (/^([\w.]+\s*=\s*)?(\{\s*($|["'(\d-]|np\.)|\[\s*[[{])/.test(body) && !SOURCE_CODE.test(body))
+    return FORMATS.gymnasium;
+  // A table's title can look like the start of anything.
+  if (/\.[ct]sv(\.gz|\.xz)?$/i.test(name)) {
+    const isCassandra = CASSANDRA_START.test(body) && /^\s*T\s*:/m.test(body);
+    return isCassandra ? FORMATS.cassandra : FORMATS.csv;
+  }
+  if (CASSANDRA_START.test(body) || (!body && /\.(po)?mdp$/i.test(name))) return FORMATS.cassandra;
+  if (SOURCE_CODE.test(body)) {
+    throw refusal(
+      name,
+      'this is the source of a model; export its states with PRISM or Storm, as UMB or DRN',
+    );
+  }
+  const isExplicit =
+    SECTION_HEADER.test(text) || (EXPLICIT_START.test(firstLine) && !/^\d+\s+[,;]/.test(firstLine));
+  return isExplicit || explicitName(name) ? FORMATS.explicit : FORMATS.csv;
+}
+
+/** Recognises a file by its first bytes. The name only decides where those leave it open. */
+export function formatOf(source: Source): Format {
+  const binary = binaryFormat(source);
+  if (binary) return binary;
+  const text = headText(source);
+  if (text.includes('\0')) {
+    throw refusal(source.name, 'it is neither text nor a known binary format (UMB, NumPy, PETSc, gzip, xz)');
+  }
+  return textFormat(source, text);
 }

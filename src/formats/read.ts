@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import type { Model } from '../model/model.js';
 import type { Content } from './content.js';
 import { formatOf } from './detect.js';
+import { withoutIdleEnds } from './ends.js';
 import { openSource, refusal, type ModelFile, type Source } from './io/source.js';
 import { checkOptions, flagOf, FORMAT_OPTIONS, type ReadOptions } from './options.js';
 import { chooseReward, simplifyReward, stepReward } from './rewards.js';
@@ -38,7 +39,9 @@ export async function readContent(files: Files, options: ReadOptions): Promise<C
     throw error instanceof RangeError ? refusal(file, 'the model is too large for the memory', error) : error;
   });
   const rewards = content.rewards.map((reward) => simplifyReward(content, reward, options.fading));
-  return { ...content, rewards, file };
+  const simplified = { ...content, rewards };
+  // Counted steps would go on after the end, even in a state that earns nothing.
+  return { ...(options.steps ? simplified : withoutIdleEnds(simplified)), file };
 }
 
 /**

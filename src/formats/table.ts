@@ -45,6 +45,15 @@ export class TransitionTable {
     this.probabilities.push(probability);
   }
 
+  /** 1 for each state that has been selected. */
+  statesWithRows(stateCount: number): Uint8Array {
+    const states = this.states.finish();
+    const marks = new Uint8Array(stateCount);
+    for (let run = 0; run < states.length; run++) marks[states[run]] = 1;
+    this.states.append(states);
+    return marks;
+  }
+
   finish(): Runs {
     this.offsets.push(this.length);
     return {

@@ -79,3 +79,8 @@ export function parseNumber(text: string, from = 0, to = text.length): number {
   if (point >= 0) value /= POWERS_OF_TEN[to - point - 1];
   return negative ? -value : value;
 }
+
+/** The value of a state variable. Booleans are 0 and 1. */
+export function parseVariable(text: string): number {
+  return text === 'true' ? 1 : text === 'false' ? 0 : parseNumber(text);
+}

@@ -1,0 +1,180 @@
+import { show } from '../../check.js';
+import { Growable } from '../../model/builders/growable.js';
+import { actionNames } from '../actions.js';
+import { OUT_OF_SCOPE, POMDP_NOTICE, type Content, type Reward } from '../content.js';
+import { IdTable } from '../ids.js';
+import { eachLine, placeAt, type Line } from '../io/lines.js';
+import { parseNumber } from '../io/numbers.js';
+import { single, type Source } from '../io/source.js';
+import { LabelSets } from '../labels.js';
+import { Header } from './header.js';
+import { Valuations } from './valuations.js';
+
+/** One part of every reward. A column holds nothing until its first value other than 0. */
+class RewardVectors {
+  /** The longest vector so far. */
+  width = 0;
+  private readonly columns: (Growable<Float64Array> | undefined)[] = [];
+
+  /** Reads the vector whose "[" has been passed, for the state or row `at`. */
+  read(line: Line, at: number, placeholders: Map<string, number>): void {
+    const inside = line.until(']');
+    if (inside.includes('[')) line.fail(`the reward is an interval, but ${OUT_OF_SCOPE}`);
+    const texts = inside.includes(',') ? inside.split(',') : inside.trim() ? [inside] : [];
+    this.width = Math.max(this.width, texts.length);
+    for (let i = 0; i < texts.length; i++) {
+      const text = texts[i].trim();
+      const value = text[0] === '$' ? (placeholders.get(text) ?? NaN) : parseNumber(text);
+      if (Number.isNaN(value)) line.expected('a reward', text);
+      if (value === 0) continue;
+      const column = (this.columns[i] ??= new Growable(Float64Array));
+      if (column.length > at) line.fail('there is a second list of rewards');
+      while (column.length < at) column.push(0);
+      column.push(value);
+    }
+  }
+
+  finish(i: number, length: number): Float64Array | undefined {
+    const column = this.columns[i];
+    while (column && column.length < length) column.push(0);
+    return column?.finish();
+  }
+}
+
+/** The lines after `@model`. */
+class Body {
+  private readonly header: Header;
+  private readonly stateOffsets = new Growable(Uint32Array);
+  private readonly rowOffsets = new Growable(Uint32Array);
+  private readonly targets = new Growable(Uint32Array);
+  private readonly probabilities = new Growable(Float64Array);
+  private readonly lines = new Growable(Uint32Array);
+  private readonly ids = new IdTable();
+  private readonly actions = new Growable(Uint32Array);
+  private readonly stateRewards = new RewardVectors();
+  private readonly rowRewards = new RewardVectors();
+  private readonly labels = new LabelSets();
+  private readonly valuations = new Valuations();
+  private hasAction = false;
+
+  constructor(header: Header) {
+    this.header = header;
+  }
+
+  read(line: Line): void {
+    const first = line.peek();
+    if (first === 'a' && line.take('action')) this.readAction(line);
+    else if (first === 's' && line.take('state')) this.readState(line);
+    else this.readTransition(line);
+  }
+
+  readComment(text: string): void {
+    if (!this.hasAction && this.stateOffsets.length) this.valuations.read(this.stateOffsets.length - 1, text);
+  }
+
+  private readState(line: Line): void {
+    const state = line.index('the number of a state');
+    if (state !== this.stateOffsets.length)
+      line.fail(`expected state ${this.stateOffsets.length}, found state ${state}`);
+    if (state >= this.header.stateCount!)
+      line.fail(`@nr_states is ${this.header.stateCount}, but there are more`);
+    this.stateOffsets.push(this.rowOffsets.length);
+    this.hasAction = false;
+    while (!line.done) {
+      if (line.take('[')) this.stateRewards.read(line, state, this.header.placeholders);
+      else if (line.take('{')) line.until('}');
+      else if (line.take('!')) line.fail(`the state has an exit rate, but ${OUT_OF_SCOPE}`);
+      else this.labels.declare(line.take('"') ? line.until('"') : line.word()).push(state);
+    }
+  }
+
+  private readAction(line: Line): void {
+    if (!this.stateOffsets.length) line.fail('an action comes before the first state');
+    let name = line.peek() === '[' ? '' : line.word();
+    while (!line.done && line.peek() !== '[') name += ` ${line.word()}`;
+    if (name.includes('[') && name.endsWith(']') && line.done && this.header.rewardNames.length) {
+      line.fail(`a space is missing between the action and its rewards in ${show(name)}`);
+    }
+    if (line.take('[')) this.rowRewards.read(line, this.rowOffsets.length, this.header.placeholders);
+    line.expectEnd();
+    this.actions.push(this.ids.codeOf(name));
+    this.rowOffsets.push(this.targets.length);
+    this.lines.push(line.number);
+    this.hasAction = true;
+  }
+
+  private readTransition(line: Line): void {
+    const target = line.index('"state", "action" or a target state');
+    if (!this.hasAction) line.fail('a transition comes before the first action of its state');
+    if (target >= this.header.stateCount!)
+      line.fail(`there is no state ${target}: @nr_states is ${this.header.stateCount}`);
+    if (!line.take(':')) line.expected('a colon');
+    this.targets.push(target);
+    this.probabilities.push(line.peek() === '$' ? this.placeholder(line) : line.value('a probability'));
+    line.expectEnd();
+  }
+
+  private placeholder(line: Line): number {
+    const name = line.word();
+    return this.header.placeholders.get(name) ?? line.fail(`${show(name)} is not among the @placeholders`);
+  }
+
+  private rewards(stateCount: number, rowCount: number): Reward[] {
+    const { rewardNames } = this.header;
+    const length = Math.max(rewardNames.length, this.stateRewards.width, this.rowRewards.width);
+    return Array.from({ length }, (_, i) => ({
+      name: rewardNames[i] ?? `rew${i}`,
+      states: this.stateRewards.finish(i, stateCount),
+      rows: this.rowRewards.finish(i, rowCount),
+    }));
+  }
+
+  finish(file: string, last: Line): Omit<Content, 'notices'> {
+    const [stateCount, rowCount] = [this.stateOffsets.length, this.rowOffsets.length];
+    const check = (key: string, declared: number | undefined, found: number) => {
+      if (declared === undefined || declared === found) return;
+      last.fail(
+        `@${key} is ${declared}, but there are ${found}${found < declared ? ', so it may be cut short' : ''}`,
+      );
+    };
+    check('nr_states', this.header.stateCount, stateCount);
+    check('nr_choices', this.header.choiceCount, rowCount);
+    this.stateOffsets.push(rowCount);
+    this.rowOffsets.push(this.targets.length);
+    const [stateOffsets, lines, codes] = [this.stateOffsets, this.lines, this.actions].map((list) =>
+      list.finish(),
+    );
+    const labels = this.labels.finish();
+    const nameOf = (row: number) => {
+      const name = this.ids.nameOf(codes[row]);
+      return name === '' || name === '__NOLABEL__' ? undefined : name;
+    };
+    return {
+      stateOffsets,
+      rowOffsets: this.rowOffsets.finish(),
+      targets: this.targets.finish(),
+      probabilities: this.probabilities.finish(),
+      rewards: this.rewards(stateCount, rowCount),
+      actions: actionNames(stateOffsets, nameOf),
+      labels,
+      initialStates: labels.init,
+      variables: this.valuations.finish(stateCount),
+      placeOf: (row) => placeAt(file, lines[row]),
+    };
+  }
+}
+
+export async function read(sources: Source[]): Promise<Content> {
+  const source = single(sources);
+  const notices: string[] = [];
+  const header = new Header();
+  const body = new Body(header);
+  const last = await eachLine(source, notices, (line) => {
+    if (line.peek() === '/' && line.take('//')) body.readComment(line.rest());
+    else if (header.isComplete) body.read(line);
+    else header.read(line);
+  });
+  if (!header.isComplete) last.fail('@model is missing, so the file may be cut short');
+  if (header.type === 'POMDP') notices.push(POMDP_NOTICE);
+  return { ...body.finish(source.name, last), notices };
+}
