@@ -32,7 +32,8 @@ fn run(group: u32, lane: u32) -> u32 {
   var held = vec4u();
   var most = vec4u();
   var row = Row();
-  for (var step = 0u; step < team.steps; step++) {
+  let steps = stepsOf(team, seat);
+  for (var step = 0u; step < steps; step++) {
     row = rowAfter(team, seat, step, row);
     var values = Expectation();
     for (var turn = row.first; turn < row.end; turn++) {

@@ -79,7 +79,8 @@ fn run(group: u32, lane: u32) -> u32 {
   let ownGauge = gaugeAt(seat.state);
   var best = Verdict();
   var row = Row();
-  for (var step = 0u; step < team.steps; step++) {
+  let steps = stepsOf(team, seat);
+  for (var step = 0u; step < steps; step++) {
     row = rowAfter(team, seat, step, row);
     var values = Expectation();
     var gauges = Fine();

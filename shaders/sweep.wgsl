@@ -31,7 +31,8 @@ fn run(group: u32, lane: u32) -> u32 {
   var bestKey = NO_KEY;
   var bestStep = 0u;
   var row = Row();
-  for (var step = 0u; step < team.steps; step++) {
+  let steps = stepsOf(team, seat);
+  for (var step = 0u; step < steps; step++) {
     row = rowAfter(team, seat, step, row);
     var change = 0.0;
     var away = 0.0;

@@ -30,7 +30,7 @@ const USUAL_BLOCK_BYTES = 2 ** 26;
 const MOST_BLOCK_BYTES = 2 ** 28;
 /** The share of a binding to fill before padding, so that few blocks have to be cut again. */
 const FILL = 0.75;
-const [LEAST_COLOURS, MOST_COLOURS] = [8, 256];
+const [LEAST_COLOURS, USUAL_COLOURS, MOST_COLOURS] = [8, 16, 64];
 
 export const streamsOf = (slice: Slice) => slice.states.length << slice.rowShift;
 export const lanesOf = (slice: Slice) => streamsOf(slice) << slice.termShift;
@@ -78,10 +78,20 @@ function cutSlices(rows: Rows, first: number, colours: Uint8Array, workPerLane: 
   return slices.sort((a, b) => Number(isTeam(a)) - Number(isTeam(b)) || a.colour - b.colour);
 }
 
+/**
+ * Each colour is a dispatch. On the grid and tandem families 16 colours take little more than half the sweeps of 4,
+ * and 64 take nearly as few as a sequential pass, so those beyond 16 must repay their dispatches.
+ */
+function colourCount(rows: Rows, first: number, end: number, profile: Profile): number {
+  if (end - first < USUAL_COLOURS * LANES) return LEAST_COLOURS;
+  const rowsPerState = Math.max(1, (rows.stateOffsets[end] - rows.stateOffsets[first]) / (end - first));
+  const policyWork = (workBefore(rows, end) - workBefore(rows, first)) / rowsPerState;
+  const affordable = Math.floor(Math.min(policyWork / profile.dispatchWork, (end - first) / LANES));
+  return Math.min(MOST_COLOURS, Math.max(USUAL_COLOURS, affordable));
+}
+
 function planBlock(rows: Rows, first: number, end: number, workPerLane: number, profile: Profile): Block {
-  // As many colours as leave each dispatch about as much work as it costs.
-  const affordable = Math.floor((workBefore(rows, end) - workBefore(rows, first)) / profile.dispatchWork);
-  const colours = colourStates(rows, first, end, Math.min(MOST_COLOURS, Math.max(LEAST_COLOURS, affordable)));
+  const colours = colourStates(rows, first, end, colourCount(rows, first, end, profile));
   const slices = cutSlices(rows, first, colours, workPerLane);
   const bytes = slices.reduce((sum, slice) => sum + 4 * (HEADER_WORDS + sliceWords(slice)), 0);
   const slots = slices.reduce((sum, slice) => sum + slice.steps * streamsOf(slice), 0);

@@ -20,7 +20,8 @@ const GREATEST_READ_COST = 32;
 export class GpuSearch implements Search {
   readonly epsilon = 2 ** -23;
   readonly readCost: number;
-  readonly preconditionCost: number;
+  /** One pass forward and one back. */
+  readonly preconditionCost = 2;
   private readonly backwardColours: readonly Part[];
 
   constructor(
@@ -29,12 +30,11 @@ export class GpuSearch implements Search {
     private readonly units: SearchUnits,
   ) {
     const { dispatchWork, readWork } = machine.profile;
-    const time = (parts: readonly Part[], rows: 'allRows' | 'policyRows') =>
-      parts.reduce((sum, { [rows]: groups }) => {
-        return sum + dispatchWork + groups.workBefore(groups.end) - groups.workBefore(groups.first);
-      }, 0);
-    this.readCost = Math.min(GREATEST_READ_COST, Math.max(1, readWork / time(source.parts, 'allRows')));
-    this.preconditionCost = (2 * time(source.colours, 'policyRows')) / time(source.parts, 'policyRows');
+    let sweepWork = 0;
+    for (const { allRows } of source.parts) {
+      sweepWork += dispatchWork + allRows.workBefore(allRows.end) - allRows.workBefore(allRows.first);
+    }
+    this.readCost = Math.min(GREATEST_READ_COST, Math.max(1, readWork / sweepWork));
     this.backwardColours = source.colours.toReversed();
   }
 
