@@ -1,0 +1,95 @@
+import { writeResult } from '../../formats/index.js';
+import { solve as solveModel, type Model, type SolveOptions } from '../../node/index.js';
+import { CheckpointFile } from '../checkpoint.js';
+import { exitFor, type Command } from '../command.js';
+import { fingerprint } from '../fingerprint.js';
+import { FORMAT_FLAGS, MODEL_FLAGS, RUN_FLAGS, type Flags } from '../flags.js';
+import { interruptible } from '../interrupt.js';
+import { formatByExtension, planOutput, writeAtomically } from '../outputs.js';
+import { milliseconds, runOptions } from '../running.js';
+import { findModel, readNumbers } from '../source.js';
+import { summary } from '../summary.js';
+import type { Terminal } from '../terminal.js';
+
+async function question(model: Model, flags: Flags): Promise<SolveOptions> {
+  const { reach, avoid, until, average, horizon, stagePolicies, tolerance, relativeTolerance } = flags;
+  const terminalValues = flags.terminalValues
+    ? await readNumbers(flags.terminalValues, model, flags)
+    : undefined;
+  return {
+    reach,
+    avoid,
+    until,
+    average,
+    horizon,
+    terminalValues,
+    stagePolicies,
+    tolerance,
+    relativeTolerance,
+  };
+}
+
+async function resuming(
+  file: CheckpointFile,
+  model: Model,
+  flags: Flags,
+  terminal: Terminal,
+): Promise<SolveOptions> {
+  const start = await file.load(model.stateCount);
+  if (start) terminal.note([`Resuming from ${flags.checkpoint}.`]);
+  const intervalMs = milliseconds(flags.checkpointInterval);
+  return { start, checkpoint: { intervalMs, save: (values) => file.save(values) } };
+}
+
+async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<number> {
+  const { out, checkpoint } = flags;
+  const source = await findModel(paths, flags, terminal);
+  const saves = checkpoint ? await planOutput(checkpoint, source.inputs) : undefined;
+  const output = out && {
+    format: formatByExtension(out, ['csv', 'json', 'npz']),
+    file: await planOutput(out, [...source.inputs, checkpoint]),
+  };
+  const model = await source.load(flags.reach === undefined);
+  const saved = saves && new CheckpointFile(saves, fingerprint(model, flags));
+  const options = {
+    ...(await question(model, flags)),
+    ...runOptions(flags, terminal),
+    ...(saved && (await resuming(saved, model, flags, terminal))),
+  };
+  return interruptible(async (signal) => {
+    const result = await solveModel(model, { ...options, signal });
+    terminal.note(result.notices);
+    if (output) await writeAtomically(output.file, writeResult(model, result, output.format));
+    if (result.status === 'converged') await saved?.save(result.relativeValues ?? result.values);
+    if (flags.json) await terminal.send(writeResult(model, result, 'json'));
+    else await terminal.print(summary(source.title, model, result, flags));
+    return exitFor(result.status);
+  });
+}
+
+export const solve: Command = {
+  usage: 'FILE...',
+  purpose: 'Find a policy, with proved bounds on the value of every state.',
+  flags: {
+    Model: MODEL_FLAGS,
+    'Question, if not the total reward. EXPR is labels, t>0 or state=7, joined by & | ! ( )': [
+      'reach',
+      'avoid',
+      'until',
+      'average',
+      'horizon',
+      'terminalValues',
+      'stagePolicies',
+    ],
+    Solving: ['tolerance', 'relativeTolerance', ...RUN_FLAGS, 'checkpoint', 'checkpointInterval'],
+    'Output. FILE ends in .csv, .json or .npz': ['out', 'json'],
+    Reading: FORMAT_FLAGS,
+  },
+  examples: [
+    'solve model.csv --discount 0.95 --out policy.csv',
+    'solve robot.tra --reach "goal & x>2" --avoid hazard',
+    'solve maze.drn --until goal --steps --minimize --json',
+    'solve --family grid --size 512 --time-limit 60 --checkpoint grid.checkpoint',
+  ],
+  run,
+};

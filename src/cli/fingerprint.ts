@@ -1,0 +1,33 @@
+import { createHash } from 'node:crypto';
+import { statesWhere } from '../model/expression.js';
+import type { Model } from '../node/index.js';
+import type { Flags } from './flags.js';
+
+/** Node hashes and writes less than 2 GiB a call. */
+const PIECE_BYTES = 2 ** 30;
+
+export function* piecesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Generator<Uint8Array> {
+  for (let at = 0; at < byteLength; at += PIECE_BYTES) {
+    yield new Uint8Array(buffer, byteOffset + at, Math.min(PIECE_BYTES, byteLength - at));
+  }
+}
+
+export function sha256(parts: ArrayBufferView[]): Buffer {
+  const hash = createHash('sha256');
+  for (const piece of parts.flatMap((part) => [...piecesOf(part)])) hash.update(piece);
+  return hash.digest();
+}
+
+/**
+ * A digest of all that decides the values: the model's numbers and the question. Names, weights, tolerances, backend
+ * and method do not, so a solve may resume with others. Saved checkpoints depend on every detail of this.
+ */
+export function fingerprint(model: Model, { reach, avoid, until, average }: Flags): Buffer {
+  const { stateOffsets, rowOffsets, targets, probabilities, rewards, rowScales, discount, minimize } = model;
+  const sets = [reach, avoid, until].map((set) =>
+    set === undefined ? new Uint8Array() : statesWhere(model, set),
+  );
+  const arrays = [stateOffsets, rowOffsets, targets, probabilities, rewards, rowScales, ...sets];
+  const settings = [discount, Number(minimize), Number(average ?? false)];
+  return sha256([Float64Array.of(...settings, ...arrays.map(({ length }) => length)), ...arrays]);
+}
