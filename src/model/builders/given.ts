@@ -57,9 +57,12 @@ export function readDetails(details: TransitionDetails): TransitionDetails {
   return details;
 }
 
-/** The error with its place in front, if it is about the input. The user's own errors pass unchanged. */
+class PlacedError extends InputError {}
+
+/** The error with its place in front, if it is about the input and has none yet. The user's own errors pass unchanged. */
 export function placed(error: unknown, place: string): unknown {
-  return error instanceof InputError ? new InputError(`At ${place}: ${error.message}`) : error;
+  const lacksPlace = error instanceof InputError && !(error instanceof PlacedError);
+  return lacksPlace ? new PlacedError(`At ${place}: ${error.message}`) : error;
 }
 
 export function describePair(state: unknown, action: unknown): string {
