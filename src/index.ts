@@ -7,3 +7,16 @@ export type { Result, StateResult, Status } from './solver/result.js';
 export { prepare, solve, type PreparedModel } from './solver/solve.js';
 export * from './model/builders/index.js';
 export { findWeights, type FindWeightsOptions, type FoundWeights } from './solver/criteria/weights.js';
+export type {
+  CountableModel,
+  CountableOptions,
+  CountableResult,
+  CountableStep,
+} from './solver/countable/model.js';
+export { solveCountable } from './solver/countable/solve.js';
+export { concaveMaximizer } from './solver/decisions/concave.js';
+export { solveOnGrid, type GridClaims } from './solver/decisions/grid.js';
+export { solveWithMaximizer } from './solver/decisions/maximizer.js';
+export type { Choice, Maximizer, MaximizerModel, MaximizerOptions } from './solver/decisions/model.js';
+export { actionValues, type ActionValues } from './solver/policy/action-values.js';
+export { evaluatePolicy, type Policy } from './solver/policy/evaluate.js';
