@@ -30,6 +30,12 @@ function durationsPerTransition(rows: Rows, given: ArrayLike<number>): Float64Ar
   const { rowOffsets, targets } = rows;
   const rowCount = rowOffsets.length - 1;
   let durations = toFloats('durations', given);
+  if (rowCount === targets.length && rowOffsets.some((offset, row) => offset !== row)) {
+    throw new InputError(
+      `durations could be per row or per transition, as there are ${rowCount} of each. ` +
+        'Add a transition of probability 0 to any row, to tell them apart.',
+    );
+  }
   if (durations.length !== targets.length) {
     if (durations.length !== rowCount) {
       throw new InputError(

@@ -21,6 +21,8 @@ export interface StateResult<Action = Name> {
 export interface Result<State = Name, Action = Name> {
   /** `converged` only when every state meets a tolerance. */
   status: Status;
+  /** What the values are: the total reward, discounted or not, or the criterion of that name. */
+  criterion: 'total' | 'reach' | 'until' | 'average' | 'horizon';
   /** The midpoint of the bounds; the best estimate where a bound is infinite. Never NaN. */
   values: Float64Array;
   /** A proved lower bound for each state. */

@@ -32,6 +32,15 @@ export function checkModel(model: AnyModel): void {
   }
 }
 
+type NamedPlan = Plan & Pick<Result, 'criterion'>;
+
+function planFor(model: AnyModel, options: Criterion): NamedPlan {
+  const asked = (['reach', 'until', 'average', 'horizon'] as const).find(
+    (name) => (options[name] ?? false) !== false,
+  );
+  return { ...planCriterion(model, options), criterion: asked ?? 'total' };
+}
+
 function readStart(model: AnyModel, { horizon }: Criterion, options: RunOptions): Float64Array | undefined {
   const unused = (['start', 'checkpoint'] as const).find((name) => options[name] !== undefined);
   if (horizon !== undefined && unused) throw new InputError(`${unused} does not apply to a finite horizon.`);
@@ -45,7 +54,7 @@ function readStart(model: AnyModel, { horizon }: Criterion, options: RunOptions)
 
 async function execute<State, Action>(
   model: Model<State, Action>,
-  plan: Plan,
+  plan: NamedPlan,
   engine: Engine,
   run: Run,
   start?: Float64Array,
@@ -57,6 +66,7 @@ async function execute<State, Action>(
     {
       ...solution,
       status: judge(solution, tolerance, model.weights),
+      criterion: plan.criterion,
       backend: backend.name,
       backendReason: reason,
       adapter: backend.adapter,
@@ -79,7 +89,7 @@ export async function solve<State, Action>(
   checkRunOptions(options);
   const run = new Run(options);
   const start = readStart(model, options, options);
-  const plan = planCriterion(model, options);
+  const plan = planFor(model, options);
   const engine = await Engine.open(options, model.targets.length);
   try {
     return await execute(model, plan, engine, run, start);
@@ -96,7 +106,7 @@ export async function prepare<State, Action>(
   checkModel(model);
   checkKeys(options, [...CRITERION_KEYS, ...PLACEMENT_KEYS], 'prepare');
   checkPlacement(options);
-  const plan = planCriterion(model, options);
+  const plan = planFor(model, options);
   const engine = await Engine.open(options, model.targets.length);
   let queue: Promise<unknown> = Promise.resolve();
   let disposed = false;

@@ -30,7 +30,7 @@ export async function seekGauge(
   for (let round = 0; round < MOST_ROUNDS && !run.stopped(2); round++) {
     const certificate = await proof.certify({ typical: 1, gaugeSlack: slack });
     run.sweeps++;
-    if (certificate.gaugeMax > LONGEST_LIFETIME) return proof.setGauge();
+    if (certificate.gaugeMax > LONGEST_LIFETIME) break;
     if (Math.max(certificate.residualMax, -certificate.residualMin) <= GAUGE_RESIDUAL) return;
     const found = await searchRound(problem, session, run, step, {
       certificate,
@@ -40,8 +40,13 @@ export async function seekGauge(
       patience: Infinity,
       interrupted: () => run.sweeps > end,
     });
-    if (found.ending !== 'met' && found.ending !== 'noise') return;
+    if (found.ending !== 'met' && found.ending !== 'noise') {
+      if (round === 0) return;
+      break;
+    }
     proof.fold('gauge', found.vector, 0, Math.min(2 * LONGEST_LIFETIME, certificate.gaugeMax + found.size));
     if (found.ending === 'met') return;
   }
+  // What an unfinished search added would only mislead the next one.
+  if (!run.stopped(2)) proof.setGauge();
 }

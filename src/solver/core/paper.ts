@@ -62,10 +62,10 @@ export async function solveFromBelow(
     const stuck =
       width <= 2 * floor || (step.riseMax <= step.below && delta <= slackAt(LATE_STEP) + step.below);
     const status = width <= alpha ? 'converged' : stuck ? 'precision-limit' : run.stopped(0);
-    if (status) return readSolution(problem, proof, offsets, status);
     if (goal.save && run.checkpointDue) {
       await goal.save(await readEstimate(problem, proof));
       run.checkpointSaved();
     }
+    if (status) return readSolution(problem, proof, offsets, status);
   }
 }

@@ -72,11 +72,15 @@ export async function searchRound(
   const offsetsOf = (change: Range): Offsets => estimateOffsets(problem, plan.extrapolates, real(change));
   const widthOf = (change: Range): number => span(offsetsOf(change));
 
+  // The exact pass chose rows by A/g, which is the greedy choice when all drifts are alike.
+  const startsGreedy =
+    plan.extrapolates && problem.rho - problem.rhoStar < (1 - problem.rho) * search.epsilon ** 0.5;
+
   search.restart(unit);
   const iterate = new Iterate(search, problem, run);
   let mark = { width: Infinity, spent: 0 };
   for (let steps = 0; ; steps++) {
-    const { change, extent } = await iterate.measure();
+    const { change, extent } = await iterate.measure(steps === 0 && startsGreedy);
     if (!(magnitude(extent) < DIVERGED && magnitude(change) < DIVERGED)) {
       return { ending: 'diverged', vector: iterate.y, shift: 0, size: Infinity, width: Infinity };
     }

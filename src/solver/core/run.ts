@@ -39,8 +39,10 @@ export class Run {
     this.options.onProgress?.({ sweeps: Math.ceil(this.sweeps), elapsedMs: this.elapsedMs, ...progress });
   }
 
+  /** Now and then, and when the solve is cut short. */
   get checkpointDue(): boolean {
     const { checkpoint } = this.options;
+    if (checkpoint && this.stopped()) return true;
     return (
       checkpoint !== undefined &&
       performance.now() - this.lastSave >= (checkpoint.intervalMs ?? CHECKPOINT_MS)

@@ -5,50 +5,105 @@ import type { Gap, Iterate } from './iterate.js';
 export interface Effort {
   /** Stop at this width of the policy's own residual. */
   target: number;
-  /** Or after this many sweeps. */
+  /** Or after this many sweeps, unless it has been faster than `rivalRate` so far. */
   sweeps: number;
+  rivalRate?: number;
 }
 
-/** How many passes of that cost to queue before looking at the residual, at least one. */
-function passes(iterate: Iterate, cost: number, done: number, left: number): number {
-  const wanted = Math.max((iterate.search.readCost - 1) / cost, done / 4);
-  return Math.max(1, Math.floor(Math.min(wanted, Math.min(left, iterate.batch) / cost)));
+export interface Evaluation {
+  /** Of the policy's own residual. */
+  width: number;
+  sweeps: number;
+  /** How fast the width fell: its logarithm's fall per sweep. */
+  rate: number;
 }
 
-/** Successive approximations under the policy. Returns the width of the last change. */
-export async function evaluateBySteps(iterate: Iterate, gap: Gap, effort: Effort): Promise<number> {
-  const { search, policyShare } = iterate;
-  const end = iterate.spent + effort.sweeps;
-  let { width } = gap;
-  search.fixPolicy();
-  for (let done = 0; width > effort.target && iterate.spent < end && iterate.room >= policyShare;) {
-    for (let n = passes(iterate, policyShare, done, end - iterate.spent); n > 0; n--, done++) {
-      iterate.swap();
-      search.step(iterate.x, iterate.y);
-      iterate.spend(policyShare);
-    }
-    width = gap.widthOf(await iterate.difference(iterate.y, iterate.x));
-  }
-  iterate.swap();
-  return width;
-}
-
-/** BiCGSTAB. Returns the width of its residual; where that is no better than before, x becomes Ux instead. */
-export async function evaluateByKrylov(
+/** Repeats `pass`, reading the width now and then, until the effort is spent. */
+async function repeat(
   iterate: Iterate,
   gap: Gap,
-  effort: Effort,
-  preconditioned: boolean,
-): Promise<number> {
-  const end = iterate.spent + effort.sweeps;
-  let { width } = gap;
-  iterate.search.fixPolicy();
-  const solver = new Bicgstab(iterate, preconditioned);
-  while (width > effort.target && width < Infinity && iterate.spent < end && iterate.room >= solver.cost) {
-    for (let n = passes(iterate, solver.cost, solver.iterations / 4, end - iterate.spent); n > 0; n--)
-      solver.advance();
-    width = gap.widthOf(await iterate.difference(solver.residual));
+  { target, sweeps, rivalRate = Infinity }: Effort,
+  method: { cost: number; readShare: number; pass(): void; width(): Promise<number> },
+): Promise<Evaluation> {
+  const { cost, readShare } = method;
+  const now = { width: gap.width, sweeps: 0, rate: 0 };
+  while (iterate.room >= cost) {
+    const wanted = Math.max(iterate.search.readCost - 1, readShare * now.sweeps);
+    const count = Math.max(1, Math.floor(Math.min(wanted, iterate.batchLimit) / cost));
+    for (let n = 0; n < count; n++) method.pass();
+    iterate.spend(count * cost);
+    now.sweeps += count * cost;
+    now.width = await method.width();
+    now.rate = now.width < gap.width ? Math.log(gap.width / now.width) / now.sweeps : 0;
+    const goesOn = now.sweeps < sweeps || now.rate > rivalRate;
+    if (!goesOn || !(now.width > target && now.width < Infinity)) break;
   }
-  if (!(width < gap.width)) iterate.swap();
-  return width;
+  return now;
+}
+
+/** Successive approximations under the policy. */
+export async function evaluateBySteps(iterate: Iterate, gap: Gap, effort: Effort): Promise<Evaluation> {
+  const { search } = iterate;
+  search.fixPolicy();
+  const evaluation = await repeat(iterate, gap, effort, {
+    cost: iterate.policyShare,
+    // The width falls steadily, so it need not be watched closely.
+    readShare: 1 / 4,
+    pass() {
+      iterate.swap();
+      search.step(iterate.x, iterate.y);
+    },
+    width: async () => gap.widthOf(await iterate.difference(iterate.y, iterate.x)),
+  });
+  iterate.swap();
+  return evaluation;
+}
+
+/** The lifetime that damping first allows, and its growth while evaluations use over 1/GROWTH² of it. */
+const FIRST_LIFETIME = 256;
+const GROWTH = 8;
+
+/**
+ * Evaluates by BiCGSTAB; where that ends no better than it began, x becomes Ux instead. Without a discount the policy
+ * may never end, and its system is singular. So it is damped, as if the process lived no longer than it has been seen to.
+ */
+export function krylovEvaluator(): typeof evaluateBySteps {
+  let lifetime = FIRST_LIFETIME;
+  return async (iterate, gap, effort) => {
+    const isDamped = iterate.problem.rho >= 1;
+    iterate.search.fixPolicy();
+    const solver = new Bicgstab(iterate, isDamped ? 1 / lifetime : 0);
+    const evaluation = await repeat(iterate, gap, effort, {
+      cost: solver.cost,
+      // The width jumps about, and the first good point is the one to take.
+      readShare: 1 / 32,
+      pass: () => solver.advance(),
+      width: async () => gap.widthOf(await iterate.difference(solver.residual)),
+    });
+    if (isDamped && evaluation.rate > 0) {
+      const seen = gap.widthOf(await iterate.difference(iterate.x, iterate.y)) / gap.width;
+      // The damped system cannot move x further than this: only a breakdown can.
+      if (!(seen <= GROWTH * lifetime)) evaluation.rate = 0;
+      else if (seen * GROWTH ** 2 > lifetime) lifetime *= GROWTH;
+    }
+    if (evaluation.rate > 0) return evaluation;
+    iterate.swap();
+    return { ...evaluation, width: gap.width };
+  };
+}
+
+/** The least that an evaluation takes off the width. Rougher ones let policy iteration wander. */
+const ROUGHEST = 0.05;
+
+/**
+ * How far to evaluate each policy, after Eisenstat and Walker: the faster the last improvement shrank the width,
+ * the closer the policy is to its last, and the more a precise value is worth.
+ */
+export function targetSequence(): (gap: Gap) => number {
+  let lastWidth = 0;
+  return ({ width, target }) => {
+    const share = Math.min(ROUGHEST, (width / lastWidth) ** 1.5 || ROUGHEST);
+    lastWidth = width;
+    return Math.max(share * width, target / 2);
+  };
 }

@@ -1,20 +1,14 @@
 import type { Method } from '../options.js';
-import { evaluateByKrylov, evaluateBySteps } from './evaluate.js';
+import { auto } from './auto.js';
 import type { Step } from './iterate.js';
-import { gaussSeidel, relaxPairs, valueIteration } from './sweeps.js';
+import { modifiedPolicyIteration, policyIteration } from './policy-methods.js';
+import { gaussSeidel, valueIteration } from './sweeps.js';
 
-const policyIteration: Step = async (iterate, gap) => {
-  const target = Math.max(gap.width / 100, gap.target / 2);
-  if (!((await evaluateByKrylov(iterate, gap, { target, sweeps: 200 }, true)) < gap.width))
-    relaxPairs(iterate, 8);
-};
-
+/** Each makes the step for one solve, which may remember what it saw. */
 export const METHODS: Record<Method, () => Step> = {
-  auto: () => (globalThis as never)['METHOD'] ?? policyIteration,
+  auto,
   'value-iteration': () => valueIteration,
-  'modified-policy-iteration': () => async (iterate, gap) => {
-    await evaluateBySteps(iterate, gap, { target: Math.max(gap.width / 100, gap.target / 2), sweeps: 10 });
-  },
+  'modified-policy-iteration': modifiedPolicyIteration,
   'gauss-seidel': () => gaussSeidel,
-  'policy-iteration': () => policyIteration,
+  'policy-iteration': policyIteration,
 };

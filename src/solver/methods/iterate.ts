@@ -2,7 +2,7 @@ import { ONE, type Search, type Vector } from '../../backends/backend.js';
 import type { Problem } from '../core/problem.js';
 import { fitBatch, type Run } from '../core/run.js';
 
-/** The registers that `measure` fills: each holds a sup, and the next one the inf. */
+/** The registers that ranges are read through: each holds a sup, and the next one the inf. */
 const CHANGE = 1;
 const EXTENT = 3;
 /** Methods may use the registers and the vectors from these on. */
@@ -50,10 +50,14 @@ export class Iterate {
     return this.run.stopped() ? 0 : this.run.room - 1;
   }
 
+  /** The most sweeps to queue before a read. */
+  get batchLimit(): number {
+    return Math.min(this.room, fitBatch(this.spent, this.run.elapsedMs - this.began));
+  }
+
   /** The sweeps to queue before a read: a share of the work so far, so that overshooting the goal costs little. */
   get batch(): number {
-    const wanted = Math.max(this.search.readCost, this.spent / 8);
-    return Math.min(wanted, this.room, fitBatch(this.spent, this.run.elapsedMs - this.began));
+    return Math.min(Math.max(this.search.readCost, this.spent / 8), this.batchLimit);
   }
 
   spend(sweeps: number): void {
@@ -77,11 +81,14 @@ export class Iterate {
     return { max: scalars[CHANGE], min: scalars[CHANGE + 1] };
   }
 
-  /** One sweep, which also makes the policy greedy for x. */
-  async measure(): Promise<Measurement> {
+  /** One sweep, which also makes the policy greedy for x. Where it is so already, its own rows are enough. */
+  async measure(isGreedy = false): Promise<Measurement> {
     const { search, x, y } = this;
-    search.sweep(x, y);
-    this.spend(1);
+    if (isGreedy) {
+      search.fixPolicy();
+      search.step(x, y);
+    } else search.sweep(x, y);
+    this.spend(isGreedy ? this.policyShare : 1);
     search.range(CHANGE, y, x);
     search.range(EXTENT, y);
     const scalars = await search.read();

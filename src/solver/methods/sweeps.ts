@@ -1,4 +1,4 @@
-import type { Step } from './iterate.js';
+import type { Iterate, Step } from './iterate.js';
 
 /** Plain successive approximations. */
 export const valueIteration: Step = (iterate) => {
@@ -12,7 +12,7 @@ export const valueIteration: Step = (iterate) => {
 };
 
 /** Pairs of Gauss-Seidel sweeps, backward then forward, so that news travels either way along the states. */
-export function relaxPairs(iterate: Parameters<Step>[0], pairs: number): void {
+export function relaxPairs(iterate: Iterate, pairs: number): void {
   for (let n = 0; n < pairs && iterate.room >= 2; n++) {
     iterate.search.relax(iterate.x, iterate.y, true);
     iterate.search.relax(iterate.y, iterate.x, false);
