@@ -21,10 +21,15 @@ export class TransitionTable {
   private readonly actions = new Growable(Uint32Array);
   private readonly lines = new Growable(Uint32Array);
   private readonly offsets = new Growable(Uint32Array);
-  private readonly targets = new Growable(Uint32Array);
-  private readonly probabilities = new Growable(Float64Array);
+  private readonly targets: Growable<Uint32Array>;
+  private readonly probabilities: Growable<Float64Array>;
   private state = -1;
   private action = -1;
+
+  constructor(expectedLength?: number) {
+    this.targets = new Growable(Uint32Array, expectedLength);
+    this.probabilities = new Growable(Float64Array, expectedLength);
+  }
 
   get length(): number {
     return this.targets.length;

@@ -45,9 +45,12 @@ class Entry implements Statement {
     if (token === ':') {
       if (this.needsName || this.values) line.fail('a colon is out of place');
       this.needsName = true;
-    } else if (this.needsName) {
-      this.takeName(token, line);
+    } else if (this.needsName && this.isName(token)) {
+      this.indices[this.named] = this.dimensions[this.named]?.indexOf(token, line) ?? ANY;
+      this.named++;
+      this.needsName = false;
     } else {
+      this.needsName = false;
       if (!this.values)
         this.expected = this.dimensions.slice(this.named).reduce((size, { count }) => size * count, 1);
       if (this.values === this.expected)
@@ -66,13 +69,10 @@ class Entry implements Statement {
     }
   }
 
-  private takeName(token: string, line: Line): void {
-    const dimension = this.dimensions[this.named];
-    // Some MDP files keep the POMDP's fourth index of R.
+  /** Some MDP files keep the POMDP's fourth index of R. POMDPFiles.jl puts a colon before the value too. */
+  private isName(token: string): boolean {
     const isSpare = this.kind === 'R' && this.named === 3 && (token === '*' || token === '0');
-    if (!dimension && !isSpare) line.fail(`this ${this.kind} entry has too many indices`);
-    this.indices[this.named++] = dimension ? dimension.indexOf(token, line) : ANY;
-    this.needsName = false;
+    return this.named < this.dimensions.length || isSpare;
   }
 
   private add(value: number, line: Line): void {

@@ -4,7 +4,7 @@ import { refusal, type Source } from '../io/source.js';
 import { headText } from '../io/text.js';
 import type { ReadOptions } from '../options.js';
 import { nameIn } from './cells.js';
-import { DELIMITERS, firstRecords, type CsvRecord } from './records.js';
+import { DELIMITERS, firstRecords, type SampledRecord } from './records.js';
 
 /** Headers in lower case, without spaces or punctuation, and without a leading or trailing "id" or "name". */
 const ROLES = {
@@ -97,7 +97,7 @@ const hasDigit = (cell: string) => /^\W*\d/.test(cell);
 
 interface Sample {
   delimiter: string;
-  records: CsvRecord[];
+  records: SampledRecord[];
 }
 
 function byHeader(source: Source, samples: Sample[], options: ReadOptions): Layout | undefined {

@@ -2,6 +2,7 @@ import { show } from '../../check.js';
 import { placeAt } from '../io/lines.js';
 import { parseNumber } from '../io/numbers.js';
 import { refusal } from '../io/source.js';
+import type { CsvRecord } from './record.js';
 
 type Mark = '.' | ',';
 
@@ -37,29 +38,26 @@ export class NumberCells {
   private readonly mark: Mark;
   private readonly isGiven: boolean;
   private readonly shown = new Set<Mark>();
-  private markShown: boolean;
+  /** The character code of the mark once it is certain. Until then, only whole numbers take the short way. */
+  private certainMark: number;
   private doubt?: { text: string; line: number };
 
   constructor(file: string, mark: Mark, isGiven: boolean) {
     this.file = file;
     this.mark = mark;
-    this.isGiven = this.markShown = isGiven;
+    this.isGiven = isGiven;
+    this.certainMark = isGiven ? mark.charCodeAt(0) : -1;
   }
 
   /** `what` names the column. A probability is never in the thousands. */
-  read(cell: string, line: number, what: string): number {
-    let value = NaN;
-    if (this.mark === '.') {
-      if (this.markShown || !cell.includes('.')) value = parseNumber(cell);
-    } else if (!cell.includes('.') && (this.markShown || !cell.includes(','))) {
-      value = parseNumber(cell.replace(',', '.'));
-    }
-    if (Number.isNaN(value)) value = this.readFormatted(bare(cell), line, what === 'probability');
-    if (Number.isNaN(value)) {
-      const found = cell.trim() ? show(cell) : 'an empty cell';
-      throw refusal(placeAt(this.file, line), `the ${what} must be a number, found ${found}`);
-    }
-    return value;
+  read(record: CsvRecord, column: number, what: string): number {
+    const plain = record.decimal(column, this.certainMark);
+    if (!Number.isNaN(plain)) return plain;
+    const cell = record.cell(column);
+    const value = this.readFormatted(bare(cell), record.line, what === 'probability');
+    if (!Number.isNaN(value)) return value;
+    const found = cell.trim() ? show(cell) : 'an empty cell';
+    throw refusal(placeAt(this.file, record.line), `the ${what} must be a number, found ${found}`);
   }
 
   /** The mark with which the numbers in doubt must be read. `usual` is taken if no number shows one. */
@@ -82,7 +80,7 @@ export class NumberCells {
     }
     const mark = (twoReadings ? text.includes(',') : Number.isNaN(parseWith('.', text))) ? ',' : '.';
     if (/[.,]/.test(text)) this.shown.add(mark);
-    this.markShown = this.shown.has(this.mark);
+    if (this.shown.has(this.mark)) this.certainMark = this.mark.charCodeAt(0);
     return parseWith(mark, text);
   }
 }

@@ -2,126 +2,32 @@ import { show } from '../../check.js';
 import { Growable } from '../../model/builders/growable.js';
 import { counted, type Content, type Reward } from '../content.js';
 import { IdTable } from '../ids.js';
-import { placeAt } from '../io/lines.js';
 import { refusal, type Source } from '../io/source.js';
+import { expectedLines } from '../io/text.js';
 import { namedRows, type NamedRows } from '../named-rows.js';
 import type { ReadOptions } from '../options.js';
 import { TransitionTable } from '../table.js';
 import { nameIn } from './cells.js';
-import { findLayout, type Layout } from './header.js';
+import { findLayout } from './header.js';
 import { withNumbers, type NumberCells } from './numbers.js';
-import { eachRecord } from './records.js';
-
-interface Table extends Layout {
-  source: Source;
-}
+import { eachRow, type Table } from './rows.js';
 
 interface Ids {
   states: IdTable;
   actions: IdTable;
 }
 
-const TRUE = /^(true|t|yes|y|1(\.0+)?)$/i;
-const FALSE = /^(false|f|no|n|0(\.0+)?|)$/i;
-
-/** The cells of one record, by meaning. */
-class Cells {
-  cells: string[] = [];
-  line = 0;
-  emptyRewards = 0;
-  private readonly table: Table;
-  private readonly numbers: NumberCells;
-
-  constructor(table: Table, numbers: NumberCells) {
-    this.table = table;
-    this.numbers = numbers;
-  }
-
-  fail(problem: string): never {
-    throw refusal(placeAt(this.table.source.name, this.line), problem);
-  }
-
-  text(column: number): string {
-    return this.cells[column] ?? this.fail(`expected ${this.table.width} cells, found ${this.cells.length}`);
-  }
-
-  /** The code of a state or an action. A table without the column has one action. */
-  code(ids: IdTable, column: number | undefined, what: string): number {
-    if (column === undefined) return 0;
-    const code = ids.codeOf(this.text(column));
-    return ids.nameOf(code) === '' ? this.fail(`the ${what} is missing`) : code;
-  }
-
-  probability(column: number): number {
-    const value = this.numbers.read(this.text(column), this.line, 'probability');
-    return value >= 0 ? value : this.fail(`the probability ${value} is negative`);
-  }
-
-  reward(column: number): number {
-    const text = this.text(column);
-    if (text.trim()) return this.numbers.read(text, this.line, 'reward');
-    this.emptyRewards++;
-    return 0;
-  }
-
-  flag(column: number): number {
-    const text = this.text(column).trim();
-    return TRUE.test(text)
-      ? 1
-      : FALSE.test(text)
-        ? 0
-        : this.fail(`expected true or false, found ${show(text)}`);
-  }
-}
-
-/** Visits the records of the chosen outcome. */
-async function eachRow(
-  table: Table,
-  numbers: NumberCells,
-  { outcome }: ReadOptions,
-  notices: string[],
-  visit: (row: Cells) => void,
-): Promise<void> {
-  const { source, titles, width, columns } = table;
-  const row = new Cells(table, numbers);
-  const outcomes = new IdTable(nameIn);
-  let chosen = outcome === undefined ? undefined : outcomes.codeOf(String(outcome));
-  await eachRecord(source, table, notices, (cells, line) => {
-    row.cells = cells;
-    row.line = line;
-    // Tables that were joined repeat their header.
-    if (cells[columns.state!] === titles[columns.state!] && cells.every((cell, i) => cell === titles[i]))
-      return;
-    if (cells.length > width && cells.slice(width).join('').trim()) {
-      row.fail(
-        `expected ${width} cells, found ${cells.length}; a cell with the separator in it needs quotes`,
-      );
-    }
-    if (columns.outcome !== undefined) {
-      const code = row.code(outcomes, columns.outcome, 'outcome');
-      chosen ??= code;
-      if (code !== chosen && outcome !== undefined) return;
-      if (code !== chosen) row.fail('the outcome column holds several models; choose one with --outcome');
-    }
-    visit(row);
-  });
-  if (row.emptyRewards)
-    notices.push(`Read ${counted(row.emptyRewards, 'empty reward cell')} of ${source.name} as 0.`);
-  if (table.ignored.length) {
-    notices.push(`Ignored these columns of ${source.name}: ${table.ignored.map(show).join(', ')}.`);
-  }
-}
-
 async function readTransitions(table: Table, numbers: NumberCells, options: ReadOptions) {
   const { source, columns, rewards: rewardColumns } = table;
   const ids: Ids = { states: new IdTable(nameIn), actions: new IdTable(nameIn) };
-  const transitions = new TransitionTable();
-  const earned = rewardColumns.map(() => new Growable(Float64Array));
+  const expected = options.outcome === undefined ? expectedLines(source) : undefined;
+  const transitions = new TransitionTable(expected);
+  const earned = rewardColumns.map(() => new Growable(Float64Array, expected));
   const flags = new Growable(Uint8Array);
   const notices: string[] = [];
   await eachRow(table, numbers, options, notices, (row) => {
     const state = row.code(ids.states, columns.state, 'state');
-    transitions.select(state, row.code(ids.actions, columns.action, 'action'), row.line);
+    transitions.select(state, row.code(ids.actions, columns.action, 'action'), row.record.line);
     transitions.add(row.code(ids.states, columns.next, 'next state'), row.probability(columns.probability!));
     for (let i = 0; i < earned.length; i++) earned[i].push(row.reward(rewardColumns[i].index));
     if (columns.terminated !== undefined) flags.push(row.flag(columns.terminated));

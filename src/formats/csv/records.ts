@@ -2,11 +2,12 @@ import Papa from 'papaparse';
 import { placeAt } from '../io/lines.js';
 import { refusal, type Source } from '../io/source.js';
 import { countLines, lineBlocks, LONGEST_LINE } from '../io/text.js';
+import { CsvRecord } from './record.js';
 
 /** In order of preference. A comma comes late because it may be a decimal mark. */
 export const DELIMITERS = ['\t', ';', '|', ',', ' '];
 
-type Visit = (cells: string[], line: number) => void;
+type Visit = (record: CsvRecord) => void;
 
 function parse(text: string, delimiter: string): Papa.ParseResult<string[]> & { rest: string } {
   // Spaces that align columns count as one. Papa sees a quote only at the very start of a cell.
@@ -17,16 +18,12 @@ function parse(text: string, delimiter: string): Papa.ParseResult<string[]> & { 
   return { ...result, rest: text.slice(result.meta.cursor) };
 }
 
-function isEmpty(cells: string[]): boolean {
-  for (const cell of cells) if (cell.trim()) return false;
-  return true;
-}
-
 /** Splits blocks of whole lines into records, and visits those that are not empty or a comment. */
 class Splitter {
   line = 1;
   /** A record whose quoted cell is still open. */
   rest = '';
+  private readonly record = new CsvRecord();
   private readonly name: string;
   private readonly delimiter: string;
 
@@ -37,23 +34,40 @@ class Splitter {
 
   split(block: string, visit: Visit, strict: boolean): void {
     const quoted = block.includes('"');
-    if (this.rest && !quoted) {
-      this.rest += block;
-    } else if (!/\S/.test(block)) {
-      this.line += countLines(block);
-    } else {
-      const { data, errors, rest } = parse(this.rest + block, this.delimiter);
-      const badRecord = strict ? errors[0]?.row : undefined;
-      this.rest = rest;
-      for (let i = 0; i < data.length && i !== badRecord; i++) {
-        const cells = data[i];
-        if (!isEmpty(cells) && !(cells.length === 1 && cells[0].startsWith('#'))) visit(cells, this.line);
-        this.line++;
-        if (quoted) for (const cell of cells) if (cell.includes('\n')) this.line += countLines(cell);
-      }
-      if (badRecord !== undefined) this.fail('a quoted cell has text after its closing quote');
-    }
+    if (this.rest && !quoted) this.rest += block;
+    else if (!/\S/.test(block)) this.line += countLines(block);
+    else if (quoted || this.delimiter === ' ') this.splitAny(block, visit, strict);
+    else this.splitPlain(block, visit);
     if (this.rest.length > LONGEST_LINE) this.finish();
+  }
+
+  /** Without quotes there is nothing to parse, and the library's strings would take half of the reading time. */
+  private splitPlain(block: string, visit: Visit): void {
+    const delimiter = this.delimiter.charCodeAt(0);
+    this.record.load(block);
+    for (let at = 0; at < block.length;) {
+      at = this.record.split(at, delimiter);
+      this.offer(visit);
+    }
+  }
+
+  private splitAny(block: string, visit: Visit, strict: boolean): void {
+    const { data, errors, rest } = parse(this.rest + block, this.delimiter);
+    const badRecord = strict ? errors[0]?.row : undefined;
+    this.rest = rest;
+    for (const cells of data.slice(0, badRecord)) {
+      this.record.assign(cells);
+      this.offer(visit);
+      for (const cell of cells) if (cell.includes('\n')) this.line += countLines(cell);
+    }
+    if (badRecord !== undefined) this.fail('a quoted cell has text after its closing quote');
+  }
+
+  private offer(visit: Visit): void {
+    const { record } = this;
+    record.line = this.line++;
+    const isComment = record.index(0) < 0 && record.cell(0).startsWith('#') && record.isBlankFrom(1);
+    if (!isComment && !record.isBlankFrom(0)) visit(record);
   }
 
   finish(): void {
@@ -65,15 +79,19 @@ class Splitter {
   }
 }
 
-export interface CsvRecord {
+export interface SampledRecord {
   cells: string[];
   line: number;
 }
 
 /** The records of the start of a file, however badly the delimiter fits. */
-export function firstRecords(head: string, delimiter: string): CsvRecord[] {
-  const records: CsvRecord[] = [];
-  new Splitter('', delimiter).split(`${head}\n`, (cells, line) => records.push({ cells, line }), false);
+export function firstRecords(head: string, delimiter: string): SampledRecord[] {
+  const records: SampledRecord[] = [];
+  new Splitter('', delimiter).split(
+    `${head}\n`,
+    (record) => records.push({ cells: record.cells(), line: record.line }),
+    false,
+  );
   return records;
 }
 

@@ -54,13 +54,16 @@ export async function readVector(
   return withNumbers(source.name, start.delimiter, decimalMark, async (numbers) => {
     const values = new Float64Array(model.stateCount).fill(NaN);
     let count = 0;
-    await eachRecord(source, start, [], ([first, second = ''], line) => {
-      const fail = (problem: string) => refusal(placeAt(source.name, line), problem);
+    await eachRecord(source, start, [], (record) => {
+      const first = record.cell(0);
+      const fail = (problem: string) => refusal(placeAt(source.name, record.line), problem);
       const state = find ? find(first) : count;
       if (state === undefined) throw fail(`the model has no state ${show(first)}${hint}`);
       if (state >= values.length) throw fail(`the model has only ${values.length} states`);
       if (!Number.isNaN(values[state])) throw fail(`state ${show(first)} has a value already${hint}`);
-      values[state] = numbers.read(find ? second : first, line, 'value');
+      if (find ? record.length < 2 : !record.isBlankFrom(1))
+        throw fail(`expected ${find ? 'a state and its value' : 'one value'}`);
+      values[state] = numbers.read(record, find ? 1 : 0, 'value');
       count++;
     });
     if (count === values.length) return values;

@@ -6,6 +6,7 @@ import { IdTable } from '../ids.js';
 import { eachLine, placeAt, type Line } from '../io/lines.js';
 import { parseNumber } from '../io/numbers.js';
 import { single, type Source } from '../io/source.js';
+import { expectedLines } from '../io/text.js';
 import { LabelSets } from '../labels.js';
 import { Header } from './header.js';
 import { Valuations } from './valuations.js';
@@ -46,8 +47,8 @@ class Body {
   private readonly header: Header;
   private readonly stateOffsets = new Growable(Uint32Array);
   private readonly rowOffsets = new Growable(Uint32Array);
-  private readonly targets = new Growable(Uint32Array);
-  private readonly probabilities = new Growable(Float64Array);
+  private readonly targets: Growable<Uint32Array>;
+  private readonly probabilities: Growable<Float64Array>;
   private readonly lines = new Growable(Uint32Array);
   private readonly ids = new IdTable();
   private readonly actions = new Growable(Uint32Array);
@@ -57,8 +58,10 @@ class Body {
   private readonly valuations = new Valuations();
   private hasAction = false;
 
-  constructor(header: Header) {
+  constructor(header: Header, expectedLength: number | undefined) {
     this.header = header;
+    this.targets = new Growable(Uint32Array, expectedLength);
+    this.probabilities = new Growable(Float64Array, expectedLength);
   }
 
   read(line: Line): void {
@@ -92,7 +95,7 @@ class Body {
     if (!this.stateOffsets.length) line.fail('an action comes before the first state');
     let name = line.peek() === '[' ? '' : line.word();
     while (!line.done && line.peek() !== '[') name += ` ${line.word()}`;
-    if (name.includes('[') && name.endsWith(']') && line.done && this.header.rewardNames.length) {
+    if (name.includes('[') && line.done && this.header.rewardNames.length) {
       line.fail(`a space is missing between the action and its rewards in ${show(name)}`);
     }
     if (line.take('[')) this.rowRewards.read(line, this.rowOffsets.length, this.header.placeholders);
@@ -168,7 +171,7 @@ export async function read(sources: Source[]): Promise<Content> {
   const source = single(sources);
   const notices: string[] = [];
   const header = new Header();
-  const body = new Body(header);
+  const body = new Body(header, expectedLines(source));
   const last = await eachLine(source, notices, (line) => {
     if (line.peek() === '/' && line.take('//')) body.readComment(line.rest());
     else if (header.isComplete) body.read(line);

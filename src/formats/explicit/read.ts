@@ -72,7 +72,7 @@ class ExplicitModel {
     let rewardName: string | undefined;
     const open = (line: Line, kind: Kind, header = ''): Section => {
       section?.end(line);
-      const next = this.sectionFor(line, source.name, kind, header, rewardName);
+      const next = this.sectionFor(line, source, kind, header, rewardName);
       rewardName = undefined;
       return next;
     };
@@ -104,19 +104,19 @@ class ExplicitModel {
     };
   }
 
-  private sectionFor(line: Line, file: string, kind: Kind, header: string, rewardName?: string): Section {
+  private sectionFor(line: Line, source: Source, kind: Kind, header: string, rewardName?: string): Section {
     const { skeleton } = this;
     if (kind === 'transitions') {
       if (skeleton) line.fail('the model has its transitions already');
       const type = HEADERS.transitions.exec(header)?.[1];
-      return new TransitionSection(file, type, this.notices, (made) => (this.skeleton = made));
+      return new TransitionSection(source, type, this.notices, (made) => (this.skeleton = made));
     }
     if (!skeleton) line.fail('the transitions must come first');
     if (kind === 'prismLabels') return prismLabels(skeleton.stateCount, this.labels);
     if (kind === 'stormLabels') return stormLabels(skeleton.stateCount, this.labels);
     if (kind === 'variables') return stateVariables(skeleton.stateCount, this.variables);
     if (kind === 'observations') return { read() {}, end() {} };
-    const { stem = '', extension = '' } = explicitName(baseName(file)) ?? {};
+    const { stem = '', extension = '' } = explicitName(baseName(source.name)) ?? {};
     const hasCounts = header !== '' || (skeleton.hasCounts && !extension.endsWith('.rew'));
     const tag = rewardTag(this.stem, stem) ?? '';
     const part: Part = kind === 'stateRewards' ? 'states' : 'transitions';

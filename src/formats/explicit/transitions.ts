@@ -4,6 +4,8 @@ import { actionNames } from '../actions.js';
 import { counted, OUT_OF_SCOPE, POMDP_NOTICE, type Content } from '../content.js';
 import { IdTable } from '../ids.js';
 import { placeAt, type Line } from '../io/lines.js';
+import type { Source } from '../io/source.js';
+import { expectedLines } from '../io/text.js';
 import { arrange, TransitionTable } from '../table.js';
 import { checkCount, readCounts, stateIn, type Section } from './section.js';
 
@@ -44,7 +46,7 @@ export class TransitionSection implements Section {
   private counts?: number[];
   private stateLimit = Infinity;
   private isRowForm?: boolean;
-  private readonly table = new TransitionTable();
+  private readonly table: TransitionTable;
   private readonly ids = new IdTable();
   /** The code of each run's action name. */
   private readonly names = new Growable(Uint32Array);
@@ -54,8 +56,14 @@ export class TransitionSection implements Section {
   private rowFormChoice = 0;
 
   /** `type` is what a header comment says, if there is one. */
-  constructor(file: string, type: string | undefined, notices: string[], done: (skeleton: Skeleton) => void) {
-    this.file = file;
+  constructor(
+    source: Source,
+    type: string | undefined,
+    notices: string[],
+    done: (skeleton: Skeleton) => void,
+  ) {
+    this.file = source.name;
+    this.table = new TransitionTable(expectedLines(source));
     this.type = type?.toLowerCase();
     this.notices = notices;
     this.done = done;
@@ -63,13 +71,14 @@ export class TransitionSection implements Section {
 
   read(line: Line): void {
     if (!this.started) return this.start(line);
-    if (line.peek() === '-' && !this.table.length) return this.readInitialState(line);
+    if (this.isRowForm === undefined && line.peek() === '-') return this.readInitialState(line);
     const state = this.state(line, 'a state');
+    const isFirst = this.isRowForm === undefined;
     this.isRowForm ??= line.wordHasColon();
     if (this.isRowForm) return this.readRow(line, state);
     const choice = this.type === 'dtmc' ? 0 : line.index('the number of a choice');
     const target = this.state(line, 'a target state');
-    if (this.isGuessed && !this.table.length && !/^[\d.[+-]/.test(line.peek())) {
+    if (isFirst && this.isGuessed && !/^[\d.[+-]/.test(line.peek())) {
       line.fail(`expected a probability; without any this is ${OTHER_TYPES.lts}, but ${OUT_OF_SCOPE}`);
     }
     const probability = line.value('a probability');

@@ -107,15 +107,14 @@ export class LiteralParser {
     if (!WORD.test(text)) return at + 1;
     const end = WORD.lastIndex;
     if (end === text.length) return at;
-    const value = parseNumber(text, at, end);
-    const word = Number.isNaN(value) ? text.slice(at, end) : '';
+    const word = text.slice(at, end);
+    const value = CONSTANTS.has(word) ? CONSTANTS.get(word)! : parseNumber(word);
     if (text[end] === '(' && /^(np|numpy)\.\w+$/.test(word)) {
       this.open('(', true);
       return end + 1;
     }
-    if (word && !CONSTANTS.has(word))
-      this.fail(`expected a number, a string, True or False, found ${show(word)}`);
-    this.add(word ? CONSTANTS.get(word)! : value);
+    if (Number.isNaN(value)) this.fail(`expected a number, a string, True or False, found ${show(word)}`);
+    this.add(value);
     return end;
   }
 

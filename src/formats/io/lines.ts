@@ -1,6 +1,7 @@
 import { show } from '../../check.js';
 import { MAX_COUNT, OUT_OF_SCOPE } from '../content.js';
-import { parseIndex, parseNumber } from './numbers.js';
+import { codesOf, scanDecimal, scanned } from './decimal.js';
+import { parseNumber } from './numbers.js';
 import { refusal, type Source } from './source.js';
 import { lineBlocks } from './text.js';
 
@@ -8,9 +9,14 @@ const NEWLINE = 0x0a;
 const SPACE = 0x20;
 const NO_BREAK_SPACE = 0xa0;
 const COLON = 0x3a;
+const ZERO = 0x30;
 
 function isBlank(code: number): boolean {
   return code <= SPACE || code === NO_BREAK_SPACE;
+}
+
+function endsWord(code: number): boolean {
+  return isBlank(code) || code === COLON;
 }
 
 export function placeAt(name: string, line: number): string {
@@ -23,6 +29,7 @@ export class Line {
   number = 0;
   private readonly name: string;
   private text = '';
+  private codes: Uint8Array = new Uint8Array(0);
   private at = 0;
   private end = 0;
 
@@ -41,8 +48,9 @@ export class Line {
   /** Visits each line of the block that is not blank. */
   scan(block: string, visit: (line: Line) => void): void {
     this.text = block;
+    const codes = (this.codes = codesOf(block, this.codes));
     for (let at = 0; at < block.length; at++) {
-      const code = block.charCodeAt(at);
+      const code = codes[at];
       if (code === NEWLINE) this.number++;
       if (isBlank(code)) continue;
       this.number++;
@@ -56,14 +64,15 @@ export class Line {
     throw refusal(this.place, problem);
   }
 
-  /** The next character, or "" at the end. */
+  /** The next character if it is ASCII, or "" at the end. */
   peek(): string {
-    return this.done ? '' : this.text[this.at];
+    return this.done ? '' : String.fromCharCode(this.codes[this.at]);
   }
 
-  /** Passes `prefix`, if it comes next. */
+  /** Passes the ASCII `prefix`, if it comes next. */
   take(prefix: string): boolean {
-    if (!this.text.startsWith(prefix, this.at)) return false;
+    for (let i = 0; i < prefix.length; i++)
+      if (this.codes[this.at + i] !== prefix.charCodeAt(i)) return false;
     this.moveTo(this.at + prefix.length);
     return true;
   }
@@ -90,27 +99,34 @@ export class Line {
   /** Whether the next word has a colon in it. */
   wordHasColon(): boolean {
     const from = this.at;
-    const found = this.text.charCodeAt(this.pass(true)) === COLON;
+    const found = this.codes[this.pass(true)] === COLON;
     this.at = from;
     return found;
   }
 
   /** A whole number, ended by a blank or a colon. `what` names it in messages. */
   index(what: string): number {
-    const from = this.at;
-    const to = this.pass(true);
-    const value = parseIndex(this.text, from, to);
-    if (value < 0) this.expected(what, this.text.slice(from, to));
+    const { codes, at: from } = this;
+    let to = from;
+    let value = 0;
+    let code = codes[to];
+    for (; (code - ZERO) >>> 0 <= 9; code = codes[++to]) value = value * 10 + (code - ZERO);
+    if (to === from || !endsWord(code)) this.expected(what, this.word(true));
     if (value > MAX_COUNT) this.fail(`${what} is ${show(value)}, above the limit of ${MAX_COUNT}`);
+    this.moveTo(to);
     return value;
   }
 
   /** A number, ended by a blank or a colon. */
   value(what: string): number {
-    const from = this.at;
-    const to = this.pass(true);
-    const value = parseNumber(this.text, from, to);
-    return Number.isNaN(value) ? this.expected(what, this.text.slice(from, to)) : value;
+    const decimal = scanDecimal(this.codes, this.at, this.end);
+    if (!Number.isNaN(decimal) && endsWord(this.codes[scanned.end])) {
+      this.moveTo(scanned.end);
+      return decimal;
+    }
+    const word = this.word(true);
+    const value = parseNumber(word);
+    return Number.isNaN(value) ? this.expected(what, word) : value;
   }
 
   expected(what: string, found = this.rest()): never {
@@ -125,13 +141,13 @@ export class Line {
   /** Passes a word and the blanks after it. Returns where the word ends. */
   private pass(stopAtColon: boolean): number {
     let to = this.at;
-    for (let code; !isBlank((code = this.text.charCodeAt(to))) && !(stopAtColon && code === COLON);) to++;
+    for (let code; !isBlank((code = this.codes[to])) && !(stopAtColon && code === COLON);) to++;
     this.moveTo(to);
     return to;
   }
 
   private moveTo(position: number): void {
-    while (position < this.end && isBlank(this.text.charCodeAt(position))) position++;
+    while (position < this.end && isBlank(this.codes[position])) position++;
     this.at = position;
   }
 }

@@ -1,24 +1,23 @@
-const ZERO = 0x30;
-const POINT = 0x2e;
-const MINUS = 0x2d;
+import { codesOf, scanDecimal, scanned } from './decimal.js';
 
-/** Whole numbers of this many digits are exact in f64. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+const ZERO = 0x30;
+
+/** `scanDecimal` declines longer numbers anyway. */
+const LONGEST_PLAIN = 40;
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const INFINITE = /^[+-]?(inf(inity)?|∞)$/i;
 const NOT_ZERO = /^[^e]*[1-9]/i;
 
-/** The whole number that text[from..to) spells in digits alone, else −1. */
-export function parseIndex(text: string, from = 0, to = text.length): number {
+/** The whole number that a text spells in digits alone, else −1. */
+export function parseIndex(text: string): number {
   let value = 0;
-  for (let at = from; at < to; at++) {
+  for (let at = 0; at < text.length; at++) {
     const digit = text.charCodeAt(at) - ZERO;
     if (digit >>> 0 > 9) return -1;
     value = value * 10 + digit;
   }
-  return from < to ? value : -1;
+  return text ? value : -1;
 }
 
 /** A quotient of integers of any size, to within three roundings. */
@@ -57,27 +56,12 @@ function parseOtherForms(text: string): number {
     : quotient;
 }
 
-/**
- * The number in text[from..to): a decimal, correctly rounded; a fraction of two decimals; or an infinity.
- * NaN for anything else.
- */
-export function parseNumber(text: string, from = 0, to = text.length): number {
-  const negative = text.charCodeAt(from) === MINUS;
-  const start = negative ? from + 1 : from;
-  let point = -1;
-  let value = 0;
-  for (let at = start; at < to; at++) {
-    const code = text.charCodeAt(at);
-    if ((code - ZERO) >>> 0 <= 9) value = value * 10 + (code - ZERO);
-    else if (code === POINT && point < 0) point = at;
-    else return parseOtherForms(text.slice(from, to));
-  }
-  const digits = to - start - (point < 0 ? 0 : 1);
-  if (digits <= 0) return NaN;
-  if (digits > EXACT_DIGITS) return inRange(Number(text.slice(from, to)), value > 0);
-  // Both operands are exact, so the one division rounds correctly.
-  if (point >= 0) value /= POWERS_OF_TEN[to - point - 1];
-  return negative ? -value : value;
+const scratch = new Uint8Array(LONGEST_PLAIN);
+
+/** A decimal, correctly rounded; a fraction of two decimals; or an infinity. NaN for anything else. */
+export function parseNumber(text: string): number {
+  const value = text.length > LONGEST_PLAIN ? NaN : scanDecimal(codesOf(text, scratch), 0, text.length);
+  return scanned.end === text.length && !Number.isNaN(value) ? value : parseOtherForms(text);
 }
 
 /** The value of a state variable. Booleans are 0 and 1. */

@@ -39,7 +39,7 @@ export async function* decodeWith<T>(
   blame: (cause: unknown) => Error,
 ): AsyncGenerator<T> {
   let inputFailure: unknown;
-  async function* watched(): Chunks {
+  async function* watched(): AsyncGenerator<Uint8Array, void> {
     try {
       yield* input;
     } catch (error) {
@@ -47,10 +47,14 @@ export async function* decodeWith<T>(
       throw error;
     }
   }
+  const chunks = watched();
   try {
-    yield* decode(toStream(watched()));
+    yield* decode(toStream(chunks));
   } catch (error) {
     throw inputFailure ?? blame(error);
+  } finally {
+    // A decoder that fails or is left early does not always let go of its input, which may be an open file.
+    await chunks.return().catch(() => {});
   }
 }
 

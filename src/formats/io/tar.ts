@@ -31,7 +31,8 @@ export async function* tarMembers(source: Source): AsyncGenerator<Member & { chu
     if (header.type === 'file' && !FINDER_DATA.test(header.name)) {
       yield { name: header.name.replace(/^\.?\//, ''), size: header.size, chunks: bytesOf(body) };
     }
-    if (!body.locked) await body.cancel().catch(() => {});
+    // Cancelling a body that has already arrived would make the library drop the next member's instead.
+    if (!body.locked) for await (const _ of bytesOf(body));
   }
 }
 

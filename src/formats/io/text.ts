@@ -1,3 +1,4 @@
+import { MAX_COUNT } from '../content.js';
 import { hasMagic, refusal, type Source } from './source.js';
 import { CHUNK_SIZE, concat } from './streams.js';
 
@@ -122,4 +123,17 @@ export function countLines(text: string): number {
 /** A copy that does not keep alive the block which the text was sliced from. */
 export function detached(text: string): string {
   return ` ${text}`.slice(1);
+}
+
+/** No line of a transition is shorter. */
+const SHORTEST_LINE = 6;
+/** Room for lines that get shorter further down. Memory that is never written costs nothing. */
+const ESTIMATE_MARGIN = 1.25;
+
+/** A guess at the number of lines, from the first ones. Arrays that start at this length are never copied. */
+export function expectedLines(source: Source): number | undefined {
+  const { size, head } = source;
+  if (size === undefined || size <= head.length) return undefined;
+  const lines = (headText(source).match(/^.*\d/gm) ?? []).length + 1;
+  return Math.ceil(Math.min((ESTIMATE_MARGIN * lines * size) / head.length, size / SHORTEST_LINE, MAX_COUNT));
 }

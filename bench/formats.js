@@ -1,0 +1,84 @@
+// Measures how fast each format is read, and the peak memory beside the size of the finished model.
+// Every reading runs in a process of its own, so that its peak is its own. Build first: `npm run build`.
+import { execFileSync } from 'node:child_process';
+import { createReadStream, existsSync, readFileSync, statSync } from 'node:fs';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { readModel, writeModel } from 'wessels/formats';
+import { randomModel } from 'wessels/models';
+
+const SCRIPT = fileURLToPath(import.meta.url);
+const [ACTIONS, SUCCESSORS] = [4, 5];
+const READ_SIZE = 2 ** 20;
+
+function* prismLines({ stateCount, stateOffsets, rowOffsets, targets, probabilities }) {
+  let text = `${stateCount} ${rowOffsets.length - 1} ${targets.length}\n`;
+  for (let state = 0; state < stateCount; state++) {
+    for (let row = stateOffsets[state]; row < stateOffsets[state + 1]; row++) {
+      for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++) {
+        text += `${state} ${row - stateOffsets[state]} ${targets[t]} ${probabilities[t]}\n`;
+      }
+    }
+    if (text.length < READ_SIZE) continue;
+    yield text;
+    text = '';
+  }
+  yield text;
+}
+
+/** Linux carries a parent's peak over into `maxRSS`, but not into this figure. */
+function peakBytes() {
+  const status = '/proc/self/status';
+  const kibibytes = existsSync(status) && /VmHWM:\s*(\d+)/.exec(readFileSync(status, 'utf8'))?.[1];
+  return 1024 * (kibibytes || process.resourceUsage().maxRSS);
+}
+
+async function measureOne(path) {
+  const { size } = statSync(path);
+  const file = { name: path, size, stream: () => createReadStream(path, { highWaterMark: READ_SIZE }) };
+  const [started, usedBefore] = [performance.now(), process.cpuUsage()];
+  const model = await readModel(file, { needsReward: false });
+  const seconds = (performance.now() - started) / 1e3;
+  const { user, system } = process.cpuUsage(usedBefore);
+  const arrays = Object.values(model).filter(ArrayBuffer.isView);
+  const modelBytes = arrays.reduce((sum, array) => sum + array.byteLength, 0);
+  return {
+    transitions: model.targets.length,
+    fileBytes: size,
+    seconds,
+    cpuSeconds: (user + system) / 1e6,
+    transitionsPerSecond: model.targets.length / seconds,
+    modelBytes,
+    peakOverModel: peakBytes() / modelBytes,
+  };
+}
+
+/**
+ * One record for each format. The model is random, with full-precision numbers, the slowest kind to parse.
+ * The peak is that of the whole process, Node itself included.
+ */
+export async function measureFormats({ transitions = 20e6, formats = ['umb', 'tra', 'drn', 'csv'] } = {}) {
+  const states = Math.ceil(transitions / (ACTIONS * SUCCESSORS));
+  const model = randomModel({ states, actions: ACTIONS, successors: SUCCESSORS });
+  const folder = await mkdtemp(join(tmpdir(), 'wessels-bench-'));
+  const records = [];
+  try {
+    for (const format of formats) {
+      const path = join(folder, `model.${format}`);
+      await writeFile(path, format === 'tra' ? prismLines(model) : (await writeModel(model, format)).stream);
+      records.push({ format, ...JSON.parse(execFileSync(process.execPath, [SCRIPT, '--read', path])) });
+      await rm(path);
+    }
+  } finally {
+    await rm(folder, { recursive: true });
+  }
+  return records;
+}
+
+if (process.argv[1] === SCRIPT) {
+  const [first, path] = process.argv.slice(2);
+  if (first === '--read') console.log(JSON.stringify(await measureOne(path)));
+  else console.table(await measureFormats({ transitions: first && Number(first) }));
+}
