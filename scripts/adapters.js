@@ -73,7 +73,7 @@ export function bundledChromium() {
   const folder = unpackOnce('chromium', (draft) => {
     writeFileSync(join(draft, 'chromium'), inflate('chromium'), { mode: 0o755 });
     for (const name of ['swiftshader', 'al2023', 'fonts']) untar(name, draft);
-    const fonts = '<dir prefix="relative">fonts</dir><cachedir prefix="relative">font-cache</cachedir>';
+    const fonts = `<dir prefix="relative">fonts</dir><cachedir>${join(modules, '.cache/fonts')}</cachedir>`;
     writeFileSync(join(draft, 'fonts.conf'), `<fontconfig>${fonts}</fontconfig>`);
   });
   return {

@@ -69,6 +69,11 @@ export class Shard {
     return this.vectors[vector].byteOffset - 8 * this.span.first;
   }
 
+  /** The shard's own entries of an array of f64. */
+  floats(system: StoredSystem, name: ArrayName): Float64Array {
+    return new Float64Array(this.team.buffer, this.starts[name], countIn(system, ARRAYS[name][0], this.span));
+  }
+
   private reserve(bytes: number): number {
     const start = this.top;
     this.top += padded(bytes);

@@ -1,5 +1,6 @@
 import { BackendError } from '../../errors.js';
 import { platform } from '../platform.js';
+import { isSoftware } from '../software.js';
 import { Gpu } from './gpu.js';
 
 /** What an adapter is and offers. */
@@ -16,9 +17,6 @@ export interface AdapterSummary {
   subgroups: boolean;
 }
 
-/** llvmpipe and lavapipe do not call themselves fallback adapters. WARP is the Basic Render Driver. */
-const SOFTWARE_NAMES = /swiftshader|llvmpipe|lavapipe|softpipe|\bwarp\b|basic.render/i;
-
 export function summarize(source: GPUAdapter | GPUDevice): AdapterSummary {
   // Early implementations give a device no `adapterInfo`.
   const info: Partial<GPUAdapterInfo> = ('info' in source ? source.info : source.adapterInfo) ?? {};
@@ -28,7 +26,7 @@ export function summarize(source: GPUAdapter | GPUDevice): AdapterSummary {
     adapter:
       (name && info.description ? `${name} (${info.description})` : name || info.description) ||
       'unnamed GPU',
-    software: info.isFallbackAdapter === true || SOFTWARE_NAMES.test(words),
+    software: info.isFallbackAdapter === true || isSoftware(words),
     maxBindingBytes: source.limits.maxStorageBufferBindingSize,
     maxBufferBytes: source.limits.maxBufferSize,
     subgroups: source.features.has('subgroups'),
