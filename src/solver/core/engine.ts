@@ -4,6 +4,7 @@ import type { AnyModel } from '../../model/model.js';
 import type { Placement } from '../options.js';
 import { openCpu, place, type Placed } from '../placement.js';
 import type { Core, Goal, Solution } from '../plan.js';
+import { leaveOutGiants } from './giants.js';
 import { solveFromBelow } from './paper.js';
 import { scaleModel, type Problem } from './problem.js';
 import type { Run } from './run.js';
@@ -47,17 +48,21 @@ export class Engine {
         }
       }
     };
-    return {
-      total: (model, goal) => {
+    const core: Core = {
+      async total(model, goal) {
         const resumable = rememberSaves(goal);
         const solver = run.options.start === 'below' ? solveFromBelow : solveTotal;
-        return solveOn(model, ({ problem, session }) => solver(problem, session, run, resumable));
+        const solution = await solveOn(model, ({ problem, session }) =>
+          solver(problem, session, run, resumable),
+        );
+        return solution.status === 'precision-limit' ? leaveOutGiants(core, model, goal, solution) : solution;
       },
       stages: (model, _goal, stages) =>
         solveOn(model, ({ problem, session }) => solveStages(problem, session, run, stages)),
       release: (model) => this.release(model),
       stopped: () => run.stopped(),
     };
+    return core;
   }
 
   dispose(): void {

@@ -64,7 +64,6 @@ export async function solveStages(
     const width = done < horizon ? Infinity : over + under;
     run.report({ width, proved: true, ...norms(sign, step.riseMax, step.riseMin) });
   }
-  if (horizon === 0) throw new InputError('horizon must be at least 1.');
   const offsets = stopped ? { low: -Infinity, high: Infinity } : { low: -under, high: over };
   const solution = await readSolution(problem, proof, offsets, stopped ?? 'converged');
   return keepPolicies && !stopped ? { ...solution, stagePolicies: policies.reverse() } : solution;

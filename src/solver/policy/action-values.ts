@@ -1,10 +1,9 @@
 import { show } from '../../check.js';
 import { InputError } from '../../errors.js';
-import type { AnyModel, Model } from '../../model/model.js';
-import { above, UNIT } from '../../rounding.js';
+import type { Model } from '../../model/model.js';
 import type { Result } from '../result.js';
 import { checkModel } from '../solve.js';
-import { onward } from './onward.js';
+import { lookAhead } from './onward.js';
 
 /** A number per row of a model: action k of state i stands at `model.stateOffsets[i] + k`. */
 export interface ActionValues {
@@ -14,22 +13,6 @@ export interface ActionValues {
   lower: Float64Array;
   /** A proved upper bound. */
   upper: Float64Array;
-}
-
-/** r + Σp·x for each row: rounded up on side 1, down on side −1, and to the nearest on side 0. */
-function lookAhead(model: AnyModel, perState: Float64Array, side: -1 | 0 | 1): Float64Array {
-  const { rewards, rewardErrors, relativeError } = model;
-  const { means, errors } = onward(model, perState);
-  return rewards.map((reward, row) => {
-    if (!Number.isFinite(reward)) return reward;
-    const sum = reward + means[row];
-    // Successors of both infinities leave the sum open.
-    if (Number.isNaN(sum)) return side && side * Infinity;
-    if (!side || !Number.isFinite(sum)) return sum;
-    const error =
-      errors[row] + (rewardErrors?.[row] ?? 0) + relativeError * Math.abs(reward) + UNIT * Math.abs(sum);
-    return side * above(side * sum + above(error));
-  });
 }
 
 /**

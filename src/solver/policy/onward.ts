@@ -21,3 +21,19 @@ export function onward(model: AnyModel, perState: Float64Array): Expectations {
   }
   return { means, errors };
 }
+
+/** r + Σp·x for each row: rounded up on side 1, down on side −1, and to the nearest on side 0. */
+export function lookAhead(model: AnyModel, perState: Float64Array, side: -1 | 0 | 1): Float64Array {
+  const { rewards, rewardErrors, relativeError } = model;
+  const { means, errors } = onward(model, perState);
+  return rewards.map((reward, row) => {
+    if (!Number.isFinite(reward)) return reward;
+    const sum = reward + means[row];
+    // Successors of both infinities leave the sum open.
+    if (Number.isNaN(sum)) return side && side * Infinity;
+    if (!side || !Number.isFinite(sum)) return sum;
+    const error =
+      errors[row] + (rewardErrors?.[row] ?? 0) + relativeError * Math.abs(reward) + UNIT * Math.abs(sum);
+    return side * above(side * sum + above(error));
+  });
+}
