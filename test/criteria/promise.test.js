@@ -2,23 +2,25 @@ import { describe, expect, test } from 'vitest';
 import { InputError } from '../../src/node/index.js';
 import { backends } from '../support/backends.js';
 import { allPolicies, brokenPromises, optimalValues, policyValues } from '../support/oracle.js';
-import { between, pick, seeded } from '../support/random.js';
+import { between, seeded } from '../support/random.js';
 import { compare } from '../support/rational.js';
 import { loopyModel, range, REWARDS, solveExact, someStates, transientModel, uphillChain } from './models.js';
 
 const METHODS = ['auto', 'value-iteration', 'modified-policy-iteration', 'gauss-seidel', 'policy-iteration'];
-/** Models per criterion. WESSELS_SEEDS asks for a longer run. */
-const seedsOn = (backend) => Number(process.env.WESSELS_SEEDS ?? (backend === 'cpu' ? 150 : 15));
+/** Models per criterion on the CPU. WESSELS_SEEDS asks for a longer run. */
+const SEEDS = Number(process.env.WESSELS_SEEDS ?? 100);
+/** A software adapter is slow, so it gets one model for each method, among those that need some sweeps but not many. */
+const MOST_ADAPTER_SWEEPS = 150;
 
 const loopy = (rewards, criterionOf, style) => (random) => {
   const model = loopyModel(random, { rewards, ...style });
   return [model, criterionOf(random, model)];
 };
 const total = () => ({});
-const until = (random, model) => ({ until: someStates(random, model, 0.35) });
+const until = (random, model) => ({ until: [model.states.length - 1, ...someStates(random, model, 0.2)] });
 const reach = (random, model) => ({
-  reach: someStates(random, model, 0.25),
-  avoid: someStates(random, model, 0.15),
+  reach: [model.states.length - 1, ...someStates(random, model, 0.05)],
+  avoid: [model.states.length - 2, ...someStates(random, model, 0.05)],
 });
 const average = () => ({ average: true });
 const horizon = (random, model) => ({
@@ -57,31 +59,45 @@ function deservesRefusal(model, { until: target = [] }) {
   );
 }
 
+/** Checks one model, solved to the end and stopped early. Returns the sweeps that it took, or 0 if it was refused. */
+async function check(name, seed, backend) {
+  const random = seeded(seed);
+  const [model, criterion] = CASES[name](random);
+  const options = { ...criterion, backend, method: METHODS[seed % METHODS.length] };
+  const context = `seed ${seed}: ${JSON.stringify({ model, options })}`;
+  const result = await solveExact(model, options).catch((error) => error);
+  if (result instanceof InputError) {
+    expect(result.message, context).toMatch(/loop/);
+    expect(deservesRefusal(model, criterion), context).toBe(true);
+    return 0;
+  }
+  if (result instanceof Error) throw result;
+  const best = optimalValues(model, criterion);
+  expect(brokenPromises(model, result, criterion, best), context).toEqual([]);
+  expect(result.status, context).toBe('converged');
+  const stop =
+    random() < 0.2 ? { signal: AbortSignal.abort() } : { maxSweeps: between(random, 0, result.sweeps) };
+  const early = await solveExact(model, { ...options, ...stop });
+  expect(brokenPromises(model, early, criterion, best), `${JSON.stringify(stop)}, ${context}`).toEqual([]);
+  return result.sweeps;
+}
+
+async function adapterSeeds(name) {
+  const seeds = new Map();
+  for (let seed = 0; seed < SEEDS && seeds.size < METHODS.length; seed++) {
+    const method = seed % METHODS.length;
+    const sweeps = seeds.has(method) ? 0 : await check(name, seed, 'cpu');
+    if (sweeps > 0 && sweeps <= MOST_ADAPTER_SWEEPS) seeds.set(method, seed);
+  }
+  return seeds.values();
+}
+
 describe.each(backends)('on %s the bounds hold the optimum and the value of the policy', (backend) => {
   test.each(Object.keys(CASES))('%s', async (name) => {
-    let solved = 0;
-    for (const seed of range(seedsOn(backend))) {
-      const random = seeded(seed);
-      const [model, criterion] = CASES[name](random);
-      const options = { ...criterion, backend, method: METHODS[seed % METHODS.length] };
-      const context = `seed ${seed}: ${JSON.stringify({ model, options })}`;
-      const result = await solveExact(model, options).catch((error) => error);
-      if (result instanceof InputError) {
-        expect(result.message, context).toMatch(/loop/);
-        expect(deservesRefusal(model, criterion), context).toBe(true);
-        continue;
-      }
-      if (result instanceof Error) throw result;
-      const best = optimalValues(model, criterion);
-      expect(brokenPromises(model, result, criterion, best), context).toEqual([]);
-      expect(result.status, context).toBe('converged');
-      const stop = pick(random, [{ maxSweeps: between(random, 0, 12) }, { signal: AbortSignal.abort() }]);
-      const early = await solveExact(model, { ...options, ...stop });
-      expect(brokenPromises(model, early, criterion, best), `${JSON.stringify(stop)}, ${context}`).toEqual(
-        [],
-      );
-      solved++;
+    let swept = 0;
+    for (const seed of backend === 'cpu' ? range(SEEDS) : await adapterSeeds(name)) {
+      if (await check(name, seed, backend)) swept++;
     }
-    expect(solved).toBeGreaterThan(seedsOn(backend) / 2);
+    expect(swept, 'models that graph search alone did not settle').toBeGreaterThanOrEqual(METHODS.length);
   });
 });

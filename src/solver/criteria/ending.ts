@@ -9,8 +9,8 @@ import { reduce } from './reduction.js';
 import { mayGain, mayLose } from './signs.js';
 import { maximising, narrow, once, shareOf, type Solver } from './solution.js';
 
-/** A cost this far below the values can hide in the rounding of the core's check, which is some dozens of u. */
-const NEGLIGIBLE = 2 ** -40;
+/** A cost this far below the values can hide in the rounding of the core's proof, and of a search in f32. */
+const NEGLIGIBLE = [2 ** -40, 2 ** -20];
 
 /** Where the policy may go on for ever its lower bound is −∞, so any policy that ends may take over there. */
 function makeEnding(graph: Graph, policy: Int32Array): void {
@@ -30,10 +30,22 @@ function totalWidth({ lower, upper }: Pick<Solution, 'lower' | 'upper'>): number
  * The core cannot tell a loop that costs almost nothing from a free one, so it finds no upper bound. Making such
  * loops free can only raise the values, and then they can be merged. The policy that results is valued at the true costs.
  */
-async function mergeCheapLoops(core: Core, goal: Goal, graph: Graph, first: Solution): Promise<Solution> {
-  const { model, stateCount, allowed } = graph;
-  const sizes = first.lower.map((low, state) => Math.abs(low > -Infinity ? low : first.values[state]));
-  const floor = -NEGLIGIBLE * sizes.reduce((a, b) => Math.max(a, b), goal.tolerance.typical);
+async function mergeCheapLoops(
+  core: Core,
+  goal: Goal,
+  graph: Graph,
+  first: Solution,
+  negligible: number,
+): Promise<Solution> {
+  const { model, stateCount, stateOffsets, allowed } = graph;
+  // A search that failed may have left its values anywhere, so each state's best reward speaks for the scale too.
+  const sizes = first.lower.map((low, state) => {
+    const best = model.rewards
+      .subarray(stateOffsets[state], stateOffsets[state + 1])
+      .reduce((a, b) => Math.max(a, b));
+    return Math.max(Math.abs(best), Math.abs(low > -Infinity ? low : first.values[state]));
+  });
+  const floor = -negligible * sizes.reduce((a, b) => Math.max(a, b), goal.tolerance.typical);
   const cheap = maskOf(allowed.length, (row) => model.rewards[row] >= floor && !mayGain(model, row));
   const merged = endComponents(graph, cheap);
   if (merged.count === 0) return first;
@@ -59,8 +71,9 @@ export function planEnding(graph: Graph): Solver {
   if (order) return async () => narrow(solveInOrder(model, order), least, most);
   return async (core, goal) => {
     let solution = await core.total(model, goal);
-    if (!core.stopped() && judge(solution, goal.tolerance) !== 'converged') {
-      solution = await mergeCheapLoops(core, goal, graph, solution);
+    for (const negligible of NEGLIGIBLE) {
+      if (core.stopped() || judge(solution, goal.tolerance) === 'converged') break;
+      solution = await mergeCheapLoops(core, goal, graph, solution, negligible);
     }
     if (solution.lower.includes(-Infinity)) makeEnding(graph, solution.policy);
     return narrow(solution, least, most);
