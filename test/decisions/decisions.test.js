@@ -76,17 +76,27 @@ describe.each(backends)('a grid on %s', (backend) => {
   test.each([
     ['a fixed δ', undefined, { delta: 0.8 }],
     ['a δ of the values', undefined, { delta: ([w]) => 0.4 * w }],
-    [
-      'a δ of unconverged values',
-      undefined,
-      { delta: ([w]) => 0.4 * Math.max(w, 0), maxSweeps: 0, start: [-3] },
-    ],
     ['weights', () => 0.25, { delta: 0.2 }],
   ])("the declared ρ is used and not the grid's, with %s", async (_, weight, options) => {
     const result = await solveOnGrid(trap(weight), { backend, rho: 0.9, ...options });
     expectInside(result.at(0), 2);
     expectInside(result.at(0), 10);
     expect(result.upper[0]).toBeLessThan(10.001);
+  });
+
+  test('a δ that holds only at a poor estimate still covers the continuum', async () => {
+    // A costly second state drags the first estimate of the trap below 0, where no action beats the grid.
+    const model = modelFromFunctions({
+      states: ['trap', 'costly'],
+      actions: () => [0],
+      step: (state) => ({ reward: state === 'trap' ? 1 : -100, next: [[state, 0.5]] }),
+      fading: true,
+    });
+    const deltas = [];
+    const delta = ([w]) => (deltas.push(0.4 * Math.max(w, 0)), deltas[0]);
+    const result = await solveOnGrid(model, { backend, rho: 0.9, delta, maxSweeps: 1 });
+    expect(deltas).toEqual([0]);
+    expectInside(result.at('trap'), 10);
   });
 
   test.each([

@@ -14,8 +14,9 @@ import { allowedWidth, solveOnce } from '../countable/inside.js';
 import { Pacer } from '../countable/pacer.js';
 import { reportOf } from '../countable/report.js';
 import { withLookup } from '../lookup.js';
+import type { Progress } from '../options.js';
 import type { Core, Solution } from '../plan.js';
-import type { Result, Status } from '../result.js';
+import type { Result } from '../result.js';
 import { judge, typicalReward } from '../tolerance.js';
 import type { MaximizerModel, MaximizerOptions } from './model.js';
 import { DecisionSpace, type Chosen } from './space.js';
@@ -57,7 +58,7 @@ async function improve<State, Action>(
   };
   const pacer = new Pacer();
   for (let state = 0; state < gauge.length; state++) {
-    if (incumbent && run.stopped(0)) return undefined;
+    if (incumbent && run.stopped()) return undefined;
     const offer = space.choose(state, values, delta);
     const held = incumbent?.policy[state] ?? [];
     // As in the paper, an action gives way only to a better one, so the values rise and the policy settles.
@@ -119,6 +120,30 @@ function shrinks(delta: number, next: number, affordableDelta: number): boolean 
   return delta > 0 && (delta >= affordableDelta || (next < delta && delta > affordableDelta / 8));
 }
 
+/** Evaluates a pass's policy. One that a limit cut short does not replace the incumbent. */
+async function adopt<State, Action>(
+  space: DecisionSpace<State, Action>,
+  { policy }: Pass<Action>,
+  incumbent: Incumbent<State, Action> | undefined,
+  core: Core,
+): Promise<Incumbent<State, Action>> {
+  if (incumbent && core.stopped()) return incumbent;
+  const model = space.restrict(policy);
+  // Any error in w comes back magnified by 1/(1 − ρ), and the maximiser is the costly part: so go all the way.
+  const value = await solveOnce(core, model, 0, incumbent?.value.values);
+  return incumbent && core.stopped() ? incumbent : { policy, model, value };
+}
+
+function progressOf(
+  { sign, weights }: Pick<DecisionSpace<unknown, unknown>, 'sign' | 'weights'>,
+  { lower, upper }: Pick<Solution, 'lower' | 'upper'>,
+  { riseMax, riseMin }: Pass<unknown>,
+  { sweeps, elapsedMs }: Run,
+): Progress {
+  const width = upper.reduce((most, x, i) => Math.max(most, (x - lower[i]) * (weights ? weights[i] : 1)), 0);
+  return { sweeps: Math.ceil(sweeps), elapsedMs, width, proved: true, ...norms(sign, riseMax, riseMin) };
+}
+
 async function iterate<State, Action>(
   space: DecisionSpace<State, Action>,
   rho: number,
@@ -132,38 +157,20 @@ async function iterate<State, Action>(
   for (let n = 1; ; n++) {
     const delta = sequence ? sequence(n) : (affordable(options, incumbent) * (1 - rho)) / 2;
     const pass = await improve(space, incumbent, delta, run);
-    let advanced = pass !== undefined && tighten(optimum, pass, space.gauge, rho);
-    if (pass?.changed && !(incumbent && run.stopped(0))) {
-      const model = space.restrict(pass.policy);
-      // Any error in w comes back magnified by 1/(1 − ρ), and the maximiser is the costly part: so go all the way.
-      const value = await solveOnce(core, model, 0, incumbent?.value.values);
-      advanced ||= !incumbent || differs(value, incumbent.value);
-      if (!incumbent || !run.stopped(0)) incumbent = { policy: pass.policy, model, value };
-    }
-    const { model } = incumbent!;
+    const tightened = pass && tighten(optimum, pass, space.gauge, rho);
+    const before = incumbent;
+    if (pass?.changed) incumbent = await adopt(space, pass, incumbent, core);
+    const { model, value } = incumbent!;
     const bounds = boundsOf(incumbent!, optimum);
     const tolerance = toleranceOf(options, typicalReward(model));
     const alpha = allowedWidth(tolerance);
-    if (n === 1 && sequence) slackSequence(options.delta!, rho, alpha);
-    const width = bounds.upper.reduce(
-      (most, x, i) => Math.max(most, (x - bounds.lower[i]) / space.gauge[i]),
-      0,
-    );
-    const { sweeps, elapsedMs } = run;
-    if (pass)
-      options.onProgress?.({
-        sweeps: Math.ceil(sweeps),
-        elapsedMs,
-        width,
-        proved: true,
-        ...norms(space.sign, pass.riseMax, pass.riseMin),
-      });
-    const goesOn =
-      (pass?.changed && advanced) || (sequence && shrinks(delta, sequence(n + 1), alpha * (1 - rho)));
-    const unmet: Status = run.stopped(0) ?? 'precision-limit';
-    const status = judge({ ...bounds, status: unmet }, tolerance, model.weights);
-    if (status !== 'precision-limit' || !goesOn)
-      return { ...bounds, status, policy: incumbent!.value.policy, model };
+    // A relative tolerance has a size only now, so only now can a δ be refused as too large.
+    if (n === 1 && sequence) slackSequence(sequence, rho, alpha);
+    if (pass) options.onProgress?.(progressOf(space, bounds, pass, run));
+    const advanced = pass?.changed && (tightened || !before || differs(value, before.value));
+    const goesOn = advanced || (sequence && shrinks(delta, sequence(n + 1), alpha * (1 - rho)));
+    const status = judge({ ...bounds, status: run.stopped() ?? 'precision-limit' }, tolerance, model.weights);
+    if (status !== 'precision-limit' || !goesOn) return { ...bounds, status, policy: value.policy, model };
   }
 }
 
