@@ -1,13 +1,6 @@
-// Finds the policy's row of a seat's state.
+// Finds the policy's row of a seat's state where it lies, in any row source.
 
 @group(0) @binding(4) var<storage, read> policy: array<u32>;
-
-struct Chosen {
-  // Empty, except in the lanes of the row's own stream.
-  row: Row,
-  // True in exactly one lane of each state.
-  leads: bool,
-}
 
 fn chosenRow(team: Team, seat: Seat) -> Chosen {
   let index = policy[seat.state];

@@ -1,6 +1,7 @@
 // The row source of a stored model: one block, in sliced ELL. src/backends/webgpu/pack.ts writes it.
 //
-// The block begins with two pairs of words a slice: (base, first slot) and (steps, shape). At its base a slice has
+// The block begins with three pairs of words a slice: (base, first slot), (steps, shape) and (packed base, 0).
+// At its base a slice has
 //   table     (steps + 1) × streams pairs   (0, state), then each row's (end within its stream, leak)
 //   terms     turns × lanes pairs           (order and successor, p̃)
 //   rewards   steps × streams pairs
@@ -22,18 +23,18 @@ struct Cursor {
 }
 
 fn teamOf(group: u32) -> Team {
-  let header = block[2 * group + 1];
+  let header = block[3 * group + 1];
   let shifts = select(vec2(0u), vec2(header.y >> 7, header.y >> 10) & vec2(7u), TEAMS);
   return Team(header.y & 127, header.x, shifts.x, shifts.y);
 }
 
 fn seatOf(team: Team, group: u32, lane: u32) -> Seat {
-  let header = block[2 * group];
+  let header = block[3 * group];
   let streams = team.states << team.rowShift;
   let lanes = streams << team.termShift;
   let column = min(lane >> team.termShift, streams - 1);
   let firstTerm = header.x + (team.steps + 1) * streams + lane;
-  let turns = block[2 * group + 1].y >> 13;
+  let turns = block[3 * group + 1].y >> 13;
   return Seat(
     lane < lanes,
     block[header.x + column].y,
@@ -62,9 +63,16 @@ fn rowAt(team: Team, seat: Seat, step: u32) -> Row {
   return rowAfter(team, seat, step, before);
 }
 
+fn pairAt(seat: Seat, turn: u32) -> vec2u {
+  return block[seat.cursor.firstTerm + turn * seat.cursor.lanes];
+}
+
 fn termAt(team: Team, seat: Seat, row: Row, turn: u32) -> Term {
-  let pair = block[seat.cursor.firstTerm + turn * seat.cursor.lanes];
-  return Term(pair.x & 0x3fffffff, bitcast<f32>(pair.y), pair.x >> 30);
+  return termOf(pairAt(seat, turn));
+}
+
+fn packedBase(group: u32) -> u32 {
+  return block[3 * group + 2].x;
 }
 
 fn wordAt(index: u32) -> u32 {

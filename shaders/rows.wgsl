@@ -8,6 +8,9 @@
 //   tailAt(team, seat, row, turn) -> u32      the 32 mantissa bits of p̃ after those of Term.probability
 //   rewardOf(team, seat, row) -> Reward
 //
+// Kernels over the policy need only teamOf, seatOf, termAt and `chosenRow(team, seat) -> Chosen`, which
+// policy-row.wgsl supplies for any source.
+//
 // A state's team is 2^rowShift streams of 2^termShift lanes. Stream s takes the rows s, s + 2^rowShift and so
 // on, one a step, and its lanes share each row's terms. A state without rows has one empty row of reward 0.
 
@@ -55,6 +58,18 @@ struct Reward {
   bits: vec2u,
   // The high word of an f64 that bounds the whole error of r̃. It is 0 exactly when the row is absent.
   error: u32,
+}
+
+struct Chosen {
+  // Empty, except in the lanes of the row's own stream.
+  row: Row,
+  // True in exactly one lane of each state.
+  leads: bool,
+}
+
+// A term as it is stored: its order above a successor of 30 bits, then p̃.
+fn termOf(pair: vec2u) -> Term {
+  return Term(pair.x & 0x3fffffff, bitcast<f32>(pair.y), pair.x >> 30);
 }
 
 fn rowIndex(team: Team, seat: Seat, step: u32) -> u32 {

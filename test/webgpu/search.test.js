@@ -1,7 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { ONE } from '../../src/backends/backend.js';
 import { planBlocks } from '../../src/backends/webgpu/layout.js';
-import { awkwardSystem, distance, LAYOUTS, readVector, rowsOf, systemOf, withSession } from './systems.js';
+import { between, seeded } from '../support/random.js';
+import {
+  awkwardSystem,
+  distance,
+  LAYOUTS,
+  randomRow,
+  readVector,
+  rowsOf,
+  systemOf,
+  withSession,
+} from './systems.js';
 
 /** Some hundred f32 roundings of numbers near 1. */
 const CLOSE = 2e-5;
@@ -34,8 +44,26 @@ async function start({ proof, search }, system) {
   return { first, x: best, policy, chosen: system.states.map((own, i) => rowsOf(own)[policy[i]]) };
 }
 
-describe.each(Object.entries(LAYOUTS))('with %s', (_, limits) => {
-  const system = awkwardSystem(1, 1003, { longest: 900 });
+const awkward = awkwardSystem(1, 1003, { longest: 900 });
+const random = seeded(2);
+const regular = (actions) =>
+  systemOf(
+    Array.from({ length: 1101 }, () =>
+      Array.from({ length: actions }, () => randomRow(random, 1101, between(random, 3, 4), 0.9)),
+    ),
+  );
+const [chain, choices] = [regular(1), regular(4)];
+
+test("the policy's rows are copied only where there are others to leave out", () => {
+  const packs = (system) => [...planBlocks(system, system.stateCount, PROFILE)][0].packedBytes > 0;
+  expect([packs(chain), packs(choices)]).toEqual([false, true]);
+});
+
+describe.each([
+  ...Object.entries(LAYOUTS).map(([name, limits]) => [name, limits, awkward]),
+  ['one action a state', {}, chain],
+  ['packed policy rows in several blocks', { bindingBytes: 2 ** 16 }, choices],
+])('with %s', (_, limits, system) => {
   const run = (use) =>
     withSession(system, { limits: { ...PROFILE, ...limits } }, async (session) =>
       use(session, await start(session, system)),

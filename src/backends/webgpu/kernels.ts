@@ -10,7 +10,7 @@ import fold from '../../../shaders/fold.wgsl?raw';
 import int64 from '../../../shaders/int64.wgsl?raw';
 import main from '../../../shaders/main.wgsl?raw';
 import multiply from '../../../shaders/multiply.wgsl?raw';
-import policyRow from '../../../shaders/policy-row.wgsl?raw';
+import policyPack from '../../../shaders/policy-pack.wgsl?raw';
 import precondition from '../../../shaders/precondition.wgsl?raw';
 import rangeFinish from '../../../shaders/range-finish.wgsl?raw';
 import range from '../../../shaders/range.wgsl?raw';
@@ -33,8 +33,9 @@ export const KERNELS = {
   certify: { text: int64 + advantage + certify, reduces: true, cost: 6 },
   advance: { text: int64 + advantage + advance, reduces: true, cost: 5 },
   sweep: { text: sweep, cost: 1 },
-  multiply: { text: policyRow + multiply, cost: 1 },
-  precondition: { text: policyRow + precondition, cost: 1 },
+  multiply: { text: multiply, cost: 1 },
+  precondition: { text: precondition, cost: 1 },
+  policyPack: { text: policyPack, cost: 2 },
   fold: { text: int64 + fold, cost: 4 },
   rise: { text: int64 + rise, reduces: true, cost: 2 },
   checksum: { text: checksum, cost: 1 },

@@ -7,6 +7,8 @@ import { laneWork, shapeOf, type Shape } from './teams.js';
 export interface Slice extends Shape {
   readonly colour: number;
   readonly states: number[];
+  /** The terms of its longest row. */
+  longest: number;
 }
 
 /** Consecutive states whose rows share one buffer. */
@@ -20,9 +22,11 @@ export interface Block {
   readonly bytes: number;
   /** The places for search rewards. */
   readonly slots: number;
+  /** The size of the packed copy of the policy's rows, or 0 if there is to be none. */
+  readonly packedBytes: number;
 }
 
-export const HEADER_WORDS = 4;
+export const HEADER_WORDS = 6;
 const [STATE_BYTES, ROW_BYTES, TERM_BYTES] = [8, 20, 12];
 /** Blocks are packed one at a time in host memory, so this is about all that loading takes there. */
 const USUAL_BLOCK_BYTES = 2 ** 26;
@@ -43,6 +47,20 @@ export function sliceWords(slice: Slice): number {
   return 2 * Math.ceil(bytes / 8);
 }
 
+/** The pairs of words of a slice as shaders/rows-packed.wgsl lays it out, its own header aside. */
+export const packedPairs = (slice: Slice) => (2 + slice.longest) * slice.states.length;
+
+/**
+ * A copy of the policy's rows is made where it leaves out at least half the terms. Teams are left where they are:
+ * their lanes already read a row side by side.
+ */
+function packedBytesOf(slices: readonly Slice[]): number {
+  const solo = slices.filter((slice) => !isTeam(slice));
+  const total = (amount: (slice: Slice) => number) => solo.reduce((sum, slice) => sum + amount(slice), 0);
+  const pays = total((slice) => (slice.turns - 2 * slice.longest) * slice.states.length) >= 0;
+  return pays ? 8 * total((slice) => 1 + packedPairs(slice)) : 0;
+}
+
 /** The size of the states before this one, without padding. */
 export function bytesBefore({ stateOffsets, rowOffsets }: Rows, state: number): number {
   return STATE_BYTES * state + ROW_BYTES * stateOffsets[state] + TERM_BYTES * rowOffsets[stateOffsets[state]];
@@ -60,6 +78,7 @@ function classOf(shape: Shape, colour: number): number {
 }
 
 function cutSlices(rows: Rows, first: number, colours: Uint8Array, workPerLane: number): Slice[] {
+  const { stateOffsets, rowOffsets } = rows;
   const slices: Slice[] = [];
   const open = new Map<number, Slice>();
   for (let i = 0; i < colours.length; i++) {
@@ -67,13 +86,16 @@ function cutSlices(rows: Rows, first: number, colours: Uint8Array, workPerLane: 
     const key = classOf(shape, colours[i]);
     let slice = open.get(key);
     if (!slice || lanesOf(slice) === LANES) {
-      slice = { ...shape, colour: colours[i], states: [] };
+      slice = { ...shape, colour: colours[i], states: [], longest: 0 };
       open.set(key, slice);
       slices.push(slice);
     }
     slice.states.push(first + i);
     slice.steps = Math.max(slice.steps, shape.steps);
     slice.turns = Math.max(slice.turns, shape.turns);
+    for (let row = stateOffsets[first + i]; row < stateOffsets[first + i + 1]; row++) {
+      slice.longest = Math.max(slice.longest, rowOffsets[row + 1] - rowOffsets[row]);
+    }
   }
   return slices.sort((a, b) => Number(isTeam(a)) - Number(isTeam(b)) || a.colour - b.colour);
 }
@@ -95,7 +117,7 @@ function planBlock(rows: Rows, first: number, end: number, workPerLane: number, 
   const slices = cutSlices(rows, first, colours, workPerLane);
   const bytes = slices.reduce((sum, slice) => sum + 4 * (HEADER_WORDS + sliceWords(slice)), 0);
   const slots = slices.reduce((sum, slice) => sum + slice.steps * streamsOf(slice), 0);
-  return { first, end, colours, slices, bytes, slots };
+  return { first, end, colours, slices, bytes, slots, packedBytes: packedBytesOf(slices) };
 }
 
 /** Cuts the states into blocks that each fit one binding. Nothing is allocated on the device. */

@@ -83,9 +83,9 @@ export class Machine {
     this.launch(launch, this.spans);
   }
 
-  overRows(launch: Launch, parts: readonly Part[], rows: 'allRows' | 'policyRows'): void {
+  overRows(launch: Launch, parts: readonly Part[]): void {
     for (const part of parts) {
-      this.launch({ ...launch, bindings: { ...launch.bindings, ...part.bindings } }, part[rows], part.text);
+      this.launch({ ...launch, bindings: { ...launch.bindings, ...part.bindings } }, part.groups, part.text);
     }
   }
 

@@ -1,5 +1,14 @@
 import type { StoredSystem } from '../system.js';
-import { HEADER_WORDS, lanesOf, sliceWords, streamsOf, type Block, type Slice } from './layout.js';
+import {
+  HEADER_WORDS,
+  isTeam,
+  lanesOf,
+  packedPairs,
+  sliceWords,
+  streamsOf,
+  type Block,
+  type Slice,
+} from './layout.js';
 
 /** `Term.order` in shaders/rows.wgsl. */
 export const [EARLIER, LATER] = [1, 2];
@@ -127,12 +136,14 @@ export function packBlock(
   const floats = new Float32Array(staging);
   let base = HEADER_WORDS * block.slices.length;
   let slot = 0;
+  let packedBase = block.slices.filter((slice) => !isTeam(slice)).length;
   block.slices.forEach((slice, index) => {
     const shape = slice.states.length | (slice.rowShift << 7) | (slice.termShift << 10) | (slice.turns << 13);
-    words.set([base / 2, slot, slice.steps, shape], HEADER_WORDS * index);
+    words.set([base / 2, slot, slice.steps, shape, packedBase], HEADER_WORDS * index);
     new SliceWriter(system, block, slice, words, floats, base).write();
     base += sliceWords(slice);
     slot += slice.steps * streamsOf(slice);
+    packedBase += packedPairs(slice);
   });
   return words;
 }

@@ -1,7 +1,7 @@
 import { ONE, type Scalar, type Search, type Term, type Vector } from '../backend.js';
 import type { Launch, Machine } from './machine.js';
 import { EARLIER, LATER } from './pack.js';
-import type { Part, RowSource } from './source.js';
+import type { Pass, RowSource } from './source.js';
 
 /** What the two halves of a session must agree on. Both are powers of two. */
 export interface SearchUnits {
@@ -16,13 +16,15 @@ const GREATEST_REWARD_FACTOR = 2 ** 16;
 /** However small the model, longer batches would mostly run past the answer. */
 const GREATEST_READ_COST = 32;
 
+const ordered = ({ colours }: Pass, backward: boolean) => (backward ? colours.toReversed() : colours);
+
 /** The approximate half, in f32. */
 export class GpuSearch implements Search {
   readonly epsilon = 2 ** -23;
   readonly readCost: number;
   /** One pass forward and one back. */
   readonly preconditionCost = 2;
-  private readonly backwardColours: readonly Part[];
+  private policyPass?: Pass;
 
   constructor(
     private readonly machine: Machine,
@@ -31,11 +33,10 @@ export class GpuSearch implements Search {
   ) {
     const { dispatchWork, readWork } = machine.profile;
     let sweepWork = 0;
-    for (const { allRows } of source.parts) {
-      sweepWork += dispatchWork + allRows.workBefore(allRows.end) - allRows.workBefore(allRows.first);
+    for (const { groups } of source.parts) {
+      sweepWork += dispatchWork + groups.workBefore(groups.end) - groups.workBefore(groups.first);
     }
     this.readCost = Math.min(GREATEST_READ_COST, Math.max(1, readWork / sweepWork));
-    this.backwardColours = source.colours.toReversed();
   }
 
   restart(unit: number): void {
@@ -43,40 +44,39 @@ export class GpuSearch implements Search {
   }
 
   sweep(from: Vector, to: Vector): void {
-    this.machine.overRows(this.launch('sweep', { RELAX: false }, from, to), this.source.parts, 'allRows');
+    this.machine.overRows(this.launch('sweep', { RELAX: false }, from, to), this.source.parts);
   }
 
   relax(from: Vector, to: Vector, backward: boolean): void {
-    const launch = this.launch('sweep', { RELAX: true }, from, to, backward);
-    this.machine.overRows(launch, backward ? this.backwardColours : this.source.colours, 'allRows');
+    this.machine.overRows(
+      this.launch('sweep', { RELAX: true }, from, to, backward),
+      ordered(this.source, backward),
+    );
   }
 
-  /** Kernels find the policy's rows where they lie. */
-  fixPolicy(): void {}
+  fixPolicy(): void {
+    this.policyPass = this.source.fixPolicy();
+  }
 
   step(from: Vector, to: Vector): void {
-    this.machine.overRows(this.launch('multiply', { STEP: true }, from, to), this.source.parts, 'policyRows');
+    this.machine.overRows(this.launch('multiply', { STEP: true }, from, to), this.chosen.parts);
   }
 
   multiply(from: Vector, to: Vector): void {
-    this.machine.overRows(
-      this.launch('multiply', { STEP: false }, from, to),
-      this.source.parts,
-      'policyRows',
-    );
+    this.machine.overRows(this.launch('multiply', { STEP: false }, from, to), this.chosen.parts);
   }
 
   precondition(from: Vector, to: Vector): void {
     for (const backward of [false, true]) {
       const launch = this.launch('precondition', { BACKWARD: backward }, from, to, backward);
-      this.machine.overRows(launch, backward ? this.backwardColours : this.source.colours, 'policyRows');
+      this.machine.overRows(launch, ordered(this.chosen, backward));
     }
   }
 
   combine(to: Vector, ...terms: Term[]): void {
     const { machine } = this;
     const own = terms.filter(([vector]) => vector === to);
-    const ordered = [...own, ...terms.filter(([vector]) => vector !== to)];
+    const ownFirst = [...own, ...terms.filter(([vector]) => vector !== to)];
     const { nothing } = machine;
     const bindings: Record<string, GPUBuffer> = {
       a: nothing,
@@ -85,7 +85,7 @@ export class GpuSearch implements Search {
       result: machine.vector(to),
     };
     const args: Record<string, number> = {};
-    ordered.forEach(([vector, scalar, constant], index) => {
+    ownFirst.forEach(([vector, scalar, constant], index) => {
       if (vector !== to) bindings['abc'[index]] = machine.vector(vector);
       args[`register${'ABC'[index]}`] = scalar;
       args[`constant${'ABC'[index]}`] = constant;
@@ -119,6 +119,10 @@ export class GpuSearch implements Search {
     const registers = Float64Array.from((await this.machine.queue.read()).registers);
     registers[ONE] = 1;
     return registers;
+  }
+
+  private get chosen(): Pass {
+    return (this.policyPass ??= this.source.fixPolicy());
   }
 
   private launch(

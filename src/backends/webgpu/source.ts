@@ -7,20 +7,24 @@ export interface Part {
   readonly text: string;
   /** The buffers of that text, and `searchRewards`. */
   readonly bindings: Bindings;
-  /** With the work of all rows, and with that of one row a state. */
-  readonly allRows: Groups;
-  readonly policyRows: Groups;
+  readonly groups: Groups;
+}
+
+/** Two ways to visit every state once. */
+export interface Pass {
+  /** In few parts. */
+  readonly parts: readonly Part[];
+  /** In the order of Gauss-Seidel. */
+  readonly colours: readonly Part[];
 }
 
 /** A model on the device. */
-export interface RowSource {
-  /** Every state once, in few parts. */
-  readonly parts: readonly Part[];
-  /** Every state once, in the order of a Gauss-Seidel pass. */
-  readonly colours: readonly Part[];
+export interface RowSource extends Pass {
   /** Bounds the relative error of each p̃. */
   readonly relativeError: number;
-  /** At least each state's best |r̃|, and at least the error of every r̃ that is not below −4 times its error. */
+  /** At least each state's best |r̃|, and at least the error of every r̃ above −4 times its error. */
   readonly rewardScale: number;
   isTerminal(state: number): boolean;
+  /** The pass over the rows of the policy as it is now. Its texts supply `chosenRow`. */
+  fixPolicy(): Pass;
 }

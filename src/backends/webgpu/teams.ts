@@ -20,13 +20,15 @@ const LEAST_LANE_WORK = 32;
 const MOST_LANE_WORK = 1024;
 /** One exchange between lanes, with its two barriers, takes about as long as this many terms. */
 const EXCHANGE_TURNS = 2;
+/** Streams are padded to the longest, which may grow a state's terms by this factor. */
+const MOST_PADDING = 1.5;
 
 /** The work above which a state gets more than one lane. */
 export function laneWork(totalWork: number, profile: Profile): number {
   return Math.min(MOST_LANE_WORK, Math.max(LEAST_LANE_WORK, totalWork / profile.busyLanes));
 }
 
-/** The quickest way to spread a state over lanes that at most doubles its size. */
+/** The quickest way to spread a state over lanes that does not leave its streams too uneven. */
 export function shapeOf({ stateOffsets, rowOffsets }: Rows, state: number, workPerLane: number): Shape {
   const firstRow = stateOffsets[state];
   const rows = stateOffsets[state + 1] - firstRow;
@@ -51,7 +53,7 @@ export function shapeOf({ stateOffsets, rowOffsets }: Rows, state: number, workP
     const termShift = teamShift - rowShift;
     const steps = Math.ceil(rows / streams.length);
     const shape = { rowShift, termShift, steps, turns: Math.ceil(longest / 2 ** termShift) };
-    if (longest * streams.length <= 2 * terms + rows && time(shape) < time(best)) best = shape;
+    if (longest * streams.length <= MOST_PADDING * terms + rows && time(shape) < time(best)) best = shape;
   }
   return best;
 }
