@@ -67,3 +67,14 @@ export function judge(
   }
   return 'converged';
 }
+
+/** The midpoint of the bounds. Where one is infinite, the estimate, kept between them. */
+export function centre(lower: number, upper: number, estimate: number): number {
+  const middle = lower / 2 + upper / 2;
+  const finite = Math.max(
+    -Number.MAX_VALUE,
+    Math.min(Number.MAX_VALUE, Number.isFinite(middle) ? middle : estimate),
+  );
+  // Adding 0 turns −0 into 0.
+  return Math.min(upper, Math.max(lower, finite)) + 0;
+}

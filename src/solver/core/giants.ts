@@ -4,7 +4,7 @@ import type { AnyModel } from '../../model/model.js';
 import { above, below } from '../../rounding.js';
 import type { Core, Goal, Solution } from '../plan.js';
 import { lookAhead } from '../policy/onward.js';
-import { meets } from '../tolerance.js';
+import { centre, meets } from '../tolerance.js';
 
 /** A second solve must promise at least this many times the precision. */
 const LEAST_GAIN = 16;
@@ -105,7 +105,7 @@ export async function leaveOutGiants(
     } else if (policy[state] >= 0) {
       if (model.minimize) upper[state] = above(upper[state] + above(loss / mu(state)));
       else lower[state] = below(lower[state] - above(loss / mu(state)));
-      values[state] = lower[state] + (upper[state] - lower[state]) / 2;
+      values[state] = centre(lower[state], upper[state], values[state]);
     }
   });
   return { ...first, status: second.status };

@@ -4,7 +4,7 @@ import { allowedSpan, stepOffsets, valueBound } from '../bounds.js';
 import type { Goal, Solution } from '../plan.js';
 import type { Problem } from './problem.js';
 import { norms, type Run } from './run.js';
-import { readEstimate, readSolution } from './unscale.js';
+import { readSolution, saveIfDue } from './unscale.js';
 
 /** A step so late that a sequence δₙ shows what it is "in the end". */
 const LATE_STEP = 2 ** 40;
@@ -62,10 +62,7 @@ export async function solveFromBelow(
     const stuck =
       width <= 2 * floor || (step.riseMax <= step.below && delta <= slackAt(LATE_STEP) + step.below);
     const status = width <= alpha ? 'converged' : stuck ? 'precision-limit' : run.stopped(0);
-    if (goal.save && run.checkpointDue) {
-      await goal.save(await readEstimate(problem, proof));
-      run.checkpointSaved();
-    }
+    await saveIfDue(problem, proof, run, goal);
     if (status) return readSolution(problem, proof, offsets, status);
   }
 }

@@ -93,8 +93,8 @@ export async function searchRound(
     if (width < mark.width / 2) mark = { width, spent: iterate.spent };
 
     let ending: Ending | undefined;
-    if (width <= target) ending = 'met';
-    else if (width <= floor) ending = 'noise';
+    // Under the floor a small width proves nothing: a sum that is too large to grow shows no change at all.
+    if (width <= Math.max(target, floor)) ending = floor <= target ? 'met' : 'noise';
     else if (run.stopped() || (steps > 0 && plan.interrupted())) ending = 'interrupted';
     else if (iterate.spent - mark.spent > plan.patience) ending = 'stalled';
     if (ending) {

@@ -35,6 +35,11 @@ export async function solveStages(
   const terminalMax = terminal?.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
   if (terminalMax > REWARD_LIMIT)
     throw new InputError(`terminalValues must be at most ${REWARD_LIMIT} in magnitude.`);
+  if (run.method !== 'auto' && run.method !== 'value-iteration') {
+    run.notices.push(
+      `A finite horizon leaves nothing to search for, so backward induction took the place of ${run.method}.`,
+    );
+  }
   proof.setValues(terminal);
   proof.setGauge();
 

@@ -10,7 +10,7 @@ import type { Problem } from './problem.js';
 import { estimateOffsets, magnitude, NORM_MARGIN, residualOf, searchRound, type Round } from './round.js';
 import { norms, type Run } from './run.js';
 import { patienceFor, Stall } from './stall.js';
-import { readEstimate, readSolution, scaleValues, VALUE_LIMIT } from './unscale.js';
+import { readSolution, saveIfDue, scaleValues, tighter, VALUE_LIMIT } from './unscale.js';
 
 /** A round may go this many sweeps without halving its width, or as many as the solve has taken, if that is more. */
 const LEAST_PATIENCE = 256;
@@ -39,6 +39,8 @@ class Refinement {
   private gaugeSweeps = 0;
   /** What the backend was last told of |w|. */
   private reach = 0;
+  /** The last round, if the solve had to stop while its correction promised a wider width. */
+  private withheld?: Round;
   private drops = 0;
   private lastDrop = 0;
 
@@ -60,12 +62,25 @@ class Refinement {
     proof.setGauge();
     await this.certify();
     const solution = await this.read(await this.refine());
+    if (this.withheld) return this.tryWithheld(this.withheld, solution);
     const uneven = this.unitGauge && UNEVEN_ROWS * (1 - problem.rho) < 1 - problem.rhoStar;
     if (solution.status !== 'precision-limit' || !uneven || run.stopped()) return solution;
     const { width } = this;
     this.unitGauge = false;
     const status = await this.refine();
     return this.width < width ? this.read(status) : solution;
+  }
+
+  /**
+   * Policy iteration gets nearer while its width grows. So its last point is the one to resume from, and often
+   * improves one side of the bounds.
+   */
+  private async tryWithheld({ vector, shift, size }: Round, before: Solution): Promise<Solution> {
+    this.fold(vector, shift, size);
+    await saveIfDue(this.problem, this.session.proof, this.run, this.goal);
+    if (this.run.room < 0) return before;
+    await this.certify();
+    return tighter(this.problem, before, await this.read(before.status));
   }
 
   private read(status: Status): Promise<Solution> {
@@ -126,10 +141,7 @@ class Refinement {
       plain = !plain && (round.ending === 'diverged' || stall.idleRounds > 1);
       const stuck = round.ending === 'stalled' || round.ending === 'diverged' || exhausted;
       if (stuck && (await this.drop())) [stall, exhausted] = [new Stall(problem), false];
-      if (goal.save && run.checkpointDue) {
-        await goal.save(await readEstimate(problem, this.session.proof));
-        run.checkpointSaved();
-      }
+      if (!this.withheld) await saveIfDue(problem, this.session.proof, run, goal);
     }
   }
 
@@ -187,9 +199,10 @@ class Refinement {
           ...norms(problem.sign, max, min),
         }),
     });
-    // Krylov methods pass through bad points, and a solve that must stop in one keeps the bounds it had.
-    const spoils = run.stopped() && gaugeServes && round.width > span(rowOffsets(certificate));
-    if (round.ending !== 'diverged' && !spoils) this.fold(round.vector, round.shift, round.size);
+    if (round.ending !== 'diverged') {
+      if (run.stopped() && round.width > span(rowOffsets(certificate))) this.withheld = round;
+      else this.fold(round.vector, round.shift, round.size);
+    }
     await this.certify();
     return round;
   }

@@ -1,9 +1,11 @@
 import type { Proof } from '../../backends/backend.js';
 import { UNIT } from '../../rounding.js';
 import type { Offsets } from '../bounds.js';
-import type { Solution } from '../plan.js';
+import type { Goal, Solution } from '../plan.js';
 import type { Status } from '../result.js';
+import { centre } from '../tolerance.js';
 import type { Problem } from './problem.js';
+import type { Run } from './run.js';
 
 /** Iterates stay within this, so that no sum of a row overflows. */
 export const VALUE_LIMIT = 1e280;
@@ -16,9 +18,18 @@ export function scaleValues({ sign, weights }: Problem, values: Float64Array, li
   });
 }
 
-/** The backend's iterate in the user's terms. It carries no claim. */
-export async function readEstimate({ sign, weights }: Problem, proof: Proof): Promise<Float64Array> {
-  return (await proof.readValues()).map((value, state) => (sign * value) / (weights ? weights[state] : 1));
+/** Gives the backend's iterate, in the user's terms, to the checkpoint. It carries no claim. */
+export async function saveIfDue(
+  { sign, weights }: Problem,
+  proof: Proof,
+  run: Run,
+  { save }: Goal,
+): Promise<void> {
+  if (!save || !run.checkpointDue) return;
+  await save(
+    (await proof.readValues()).map((value, state) => (sign * value) / (weights ? weights[state] : 1)),
+  );
+  run.checkpointSaved();
 }
 
 /**
@@ -60,10 +71,22 @@ export async function readSolution(
     const xi = gauge ? gauge[state] : 1;
     const least = bound(values[state], low * xi, mu, -1);
     const most = bound(values[state], high * xi, mu, 1);
-    const estimate = Math.max(least, -Number.MAX_VALUE, Math.min(most, Number.MAX_VALUE, values[state] / mu));
     lower[state] = sign > 0 ? least : -most;
     upper[state] = sign > 0 ? most : -least;
-    values[state] = sign * (most - least < Infinity ? least + (most - least) / 2 : estimate) + 0;
+    values[state] = centre(lower[state], upper[state], (sign * values[state]) / mu);
   }
   return { status, values, lower, upper, policy, ...(rho < 1 && { rho, rhoStar, rewardBound }) };
+}
+
+/** The better of two solutions. The policy's side of the bounds goes with its policy; the other side holds for any. */
+export function tighter({ sign }: Problem, a: Solution, b: Solution): Solution {
+  const [own, far] = sign > 0 ? (['lower', 'upper'] as const) : (['upper', 'lower'] as const);
+  const merit = (solution: Solution): number => sign * solution[own].reduce((sum, bound) => sum + bound, 0);
+  const best = merit(b) > merit(a) ? b : a;
+  const { lower, upper, values } = best;
+  for (let state = 0; state < values.length; state++) {
+    best[far][state] = sign * Math.min(sign * a[far][state], sign * b[far][state]);
+    values[state] = centre(lower[state], upper[state], values[state]);
+  }
+  return best;
 }
