@@ -173,8 +173,13 @@ test('a huge penalty with a huge error costs no precision, and the search feels 
 });
 
 test('a clamped reward still bounds its row from above', () => {
-  const system = systemOf([[loop(0, 0.999, -1), loop(0, 0, -8, 2)]]);
+  const system = systemOf([[loop(0, 0.999, -1), loop(0, 0, -8, 1.9)]]);
   return withSession(system, {}, (session) => certifyAndCheck(system, session, Float64Array.of(-1)));
+});
+
+test("a reward's error is rounded up, which shows where the two cancel", () => {
+  const system = systemOf([[loop(0, 0.5, -1 / 3, 1 / 3)]]);
+  return withSession(system, {}, (session) => certifyAndCheck(system, session, Float64Array.of(0)));
 });
 
 test('a reward that cancelled keeps its whole error, however far beyond the rewards', () => {
