@@ -1,4 +1,6 @@
 import { createReadStream, readFileSync, statSync } from 'node:fs';
+import { InputError } from '../../src/errors.js';
+import { readModel } from '../../src/formats/index.js';
 
 /** A file in memory, delivered in chunks of `chunkSize` bytes. */
 export function memoryFile(name, content, chunkSize = 2 ** 16) {
@@ -56,4 +58,31 @@ export function describeModel({ stateCount, stateOffsets, rowOffsets, targets, p
 /** Sets and variables as plain arrays. */
 export function plain(record = {}) {
   return Object.fromEntries(Object.entries(record).map(([name, values]) => [name, Array.from(values)]));
+}
+
+/** The model of the samples, under the given names. */
+export function machine([good, worn, broken] = [0, 1, 2], [run, repair] = ['run', 'repair']) {
+  return {
+    [good]: { [run]: [10, { [good]: 0.75, [worn]: 0.25 }], [repair]: [-2.5, { [good]: 1 }] },
+    [worn]: { [run]: [6, { [worn]: 0.5, [broken]: 0.5 }], [repair]: [-2.5, { [good]: 1 }] },
+    [broken]: { [run]: [0, { [broken]: 1 }], [repair]: [-1250.5, { [good]: 0.875, [broken]: 0.125 }] },
+  };
+}
+
+/** Reads files given as `{ name: content }`. */
+export function readFiles(files, options) {
+  return readModel(
+    Object.entries(files).map(([name, content]) => memoryFile(name, content)),
+    options,
+  );
+}
+
+/** The message of the InputError with which a promise must fail. */
+export async function refusalOf(promise) {
+  const error = await promise.then(
+    () => new Error('It was accepted.'),
+    (reason) => reason,
+  );
+  if (!(error instanceof InputError)) throw error;
+  return error.message;
 }

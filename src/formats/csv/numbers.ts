@@ -65,6 +65,7 @@ export class NumberCells {
     const { doubt, shown } = this;
     if (!doubt) return this.mark;
     if (shown.size === 1) return [...shown][0];
+    if (shown.size && doubt.text.includes(this.mark)) return this.mark;
     if (!shown.size && usual && doubt.text.includes(usual)) return usual;
     const readings = [parseWith('.', doubt.text), parseWith(',', doubt.text)].join(' or ');
     const problem = `${show(doubt.text)} may mean ${readings}; settle it with --decimal-mark . or --decimal-mark ,`;

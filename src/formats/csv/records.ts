@@ -1,11 +1,15 @@
 import Papa from 'papaparse';
 import { placeAt } from '../io/lines.js';
 import { refusal, type Source } from '../io/source.js';
-import { countLines, lineBlocks, LONGEST_LINE } from '../io/text.js';
+import { countLines, lineBlocks } from '../io/text.js';
 import { CsvRecord } from './record.js';
 
 /** In order of preference. A comma comes late because it may be a decimal mark. */
 export const DELIMITERS = ['\t', ';', '|', ',', ' '];
+
+/** A record whose quote is still open is parsed again with each block, so it has to stay short. */
+const LONGEST_RECORD = 2 ** 20;
+const OPEN_QUOTE = 'a quote is opened and never closed';
 
 type Visit = (record: CsvRecord) => void;
 
@@ -24,58 +28,51 @@ class Splitter {
   /** A record whose quoted cell is still open. */
   rest = '';
   private readonly record = new CsvRecord();
-  private readonly name: string;
   private readonly delimiter: string;
+  private readonly visit: Visit;
 
-  constructor(name: string, delimiter: string) {
-    this.name = name;
+  constructor(delimiter: string, visit: Visit) {
     this.delimiter = delimiter;
+    this.visit = visit;
   }
 
-  split(block: string, visit: Visit, strict: boolean): void {
+  /** Returns what is wrong with the quotes of the record at `line`, if that stops it. */
+  split(block: string): string | undefined {
     const quoted = block.includes('"');
     if (this.rest && !quoted) this.rest += block;
     else if (!/\S/.test(block)) this.line += countLines(block);
-    else if (quoted || this.delimiter === ' ') this.splitAny(block, visit, strict);
-    else this.splitPlain(block, visit);
-    if (this.rest.length > LONGEST_LINE) this.finish();
+    else if (!quoted && this.delimiter !== ' ') this.splitPlain(block);
+    else if (!this.splitAny(block)) return 'a quoted cell has text after its closing quote';
+    return this.rest.length > LONGEST_RECORD ? OPEN_QUOTE : undefined;
   }
 
   /** Without quotes there is nothing to parse, and the library's strings would take half of the reading time. */
-  private splitPlain(block: string, visit: Visit): void {
+  private splitPlain(block: string): void {
     const delimiter = this.delimiter.charCodeAt(0);
     this.record.load(block);
     for (let at = 0; at < block.length;) {
       at = this.record.split(at, delimiter);
-      this.offer(visit);
+      this.offer();
     }
   }
 
-  private splitAny(block: string, visit: Visit, strict: boolean): void {
+  private splitAny(block: string): boolean {
     const { data, errors, rest } = parse(this.rest + block, this.delimiter);
-    const badRecord = strict ? errors[0]?.row : undefined;
+    const badRecord = errors[0]?.row;
     this.rest = rest;
     for (const cells of data.slice(0, badRecord)) {
       this.record.assign(cells);
-      this.offer(visit);
+      this.offer();
       for (const cell of cells) if (cell.includes('\n')) this.line += countLines(cell);
     }
-    if (badRecord !== undefined) this.fail('a quoted cell has text after its closing quote');
+    return badRecord === undefined;
   }
 
-  private offer(visit: Visit): void {
+  private offer(): void {
     const { record } = this;
     record.line = this.line++;
     const isComment = record.index(0) < 0 && record.cell(0).startsWith('#') && record.isBlankFrom(1);
-    if (!isComment && !record.isBlankFrom(0)) visit(record);
-  }
-
-  finish(): void {
-    if (this.rest) this.fail('a quote is opened and never closed');
-  }
-
-  private fail(problem: string): never {
-    throw refusal(placeAt(this.name, this.line), problem);
+    if (!isComment && !record.isBlankFrom(0)) this.visit(record);
   }
 }
 
@@ -84,14 +81,21 @@ export interface SampledRecord {
   line: number;
 }
 
-/** The records of the start of a file, however badly the delimiter fits. */
+/** So many lines with stray quotes are passed over in search of a header. */
+const MOST_STRAY_LINES = 8;
+
+/** The records of the start of a file, as far as the delimiter fits. A title's stray quotes hide nothing. */
 export function firstRecords(head: string, delimiter: string): SampledRecord[] {
   const records: SampledRecord[] = [];
-  new Splitter('', delimiter).split(
-    `${head}\n`,
-    (record) => records.push({ cells: record.cells(), line: record.line }),
-    false,
-  );
+  const lines = head.split('\n');
+  for (let first = 0, stray = 0; first < lines.length && stray <= MOST_STRAY_LINES; stray++) {
+    const splitter = new Splitter(delimiter, (record) =>
+      records.push({ cells: record.cells(), line: record.line }),
+    );
+    splitter.line += first;
+    const problem = splitter.split(`${lines.slice(first).join('\n')}\n`);
+    first = problem || splitter.rest ? splitter.line : lines.length;
+  }
   return records;
 }
 
@@ -102,10 +106,13 @@ export async function eachRecord(
   notices: string[],
   visit: Visit,
 ): Promise<void> {
-  const splitter = new Splitter(source.name, delimiter);
+  const splitter = new Splitter(delimiter, visit);
+  const check = (problem: string | undefined): void => {
+    if (problem) throw refusal(placeAt(source.name, splitter.line), problem);
+  };
   for await (let block of lineBlocks(source, notices)) {
     for (; splitter.line < firstLine && block; splitter.line++) block = block.slice(block.indexOf('\n') + 1);
-    splitter.split(block, visit, true);
+    check(splitter.split(block));
   }
-  splitter.finish();
+  check(splitter.rest && OPEN_QUOTE);
 }

@@ -34,6 +34,8 @@ const EXPANSION_RATIO = 100;
 
 const GZIP_MAGIC = '\x1f\x8b\x08';
 const XZ_MAGIC = '\xfd7zXZ\0';
+/** The end of one xz stream and the start of another. */
+const XZ_JOINT = `YZ${XZ_MAGIC}`;
 
 export function hasMagic(bytes: Uint8Array, magic: string, offset = 0): boolean {
   return [...magic].every((char, i) => bytes[offset + i] === char.charCodeAt(0));
@@ -83,6 +85,27 @@ function inflated(source: Source, kind: string, inflate: Inflate): Promise<Sourc
   return withHead({ ...source, size: undefined, chunks });
 }
 
+/** The xz library stops silently after the first of several joined streams, which would lose the rest. */
+async function* singleXzStream(source: Source): Chunks {
+  let before: Uint8Array = new Uint8Array(0);
+  for await (const chunk of source.chunks()) {
+    const bytes = concat(before, chunk);
+    for (
+      let at = bytes.indexOf(XZ_JOINT.charCodeAt(0));
+      at >= 0;
+      at = bytes.indexOf(XZ_JOINT.charCodeAt(0), at + 1)
+    ) {
+      if (hasMagic(bytes, XZ_JOINT, at))
+        throw refusal(source.name, 'it joins several xz streams; unpack it first');
+    }
+    // A few bytes behind, so that a joint is seen before the library gets to the end of the first stream.
+    const held = Math.max(0, bytes.length - XZ_JOINT.length);
+    if (held) yield bytes.subarray(0, held);
+    before = bytes.subarray(held);
+  }
+  yield before;
+}
+
 async function uncompressed(source: Source): Promise<Source> {
   if (hasMagic(source.head, GZIP_MAGIC)) {
     type Pair = ReadableWritablePair<Uint8Array, Uint8Array>;
@@ -90,7 +113,8 @@ async function uncompressed(source: Source): Promise<Source> {
   }
   if (hasMagic(source.head, XZ_MAGIC)) {
     const { XzReadableStream } = (await import('xz-decompress')).default;
-    return inflated(source, 'xz', (stream) => new XzReadableStream(stream));
+    const chunks = () => singleXzStream(source);
+    return inflated({ ...source, chunks }, 'xz', (stream) => new XzReadableStream(stream));
   }
   return source;
 }

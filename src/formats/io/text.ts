@@ -5,7 +5,7 @@ import { CHUNK_SIZE, concat } from './streams.js';
 /** What Windows and its spreadsheets write in Western languages. It gives every byte a meaning. */
 const FALLBACK_ENCODING = 'windows-1252';
 /** Room for a row of two million successors on one line. */
-export const LONGEST_LINE = 2 ** 26;
+const LONGEST_LINE = 2 ** 26;
 /** UTF-8 spends at most this many bytes after a character's first. */
 const MOST_CONTINUATIONS = 3;
 
