@@ -14,13 +14,13 @@ import plainCsr from './plain-csr.wgsl?raw';
 const SAMPLE_MS = 100;
 const SAMPLES = 5;
 /** Larger than a GPU's caches, and within the default limits. */
-const COPY_BYTES = 2 ** 27;
+export const COPY_BYTES = 2 ** 27;
 const CHECKED_SWEEPS = 3;
 /** Relative to the largest value: many f32 roundings, and far less than one wrong transition. */
 const AGREEMENT = 1e-4;
 
 /** The best time of one repetition of each contender. They take turns, so that other load hits them alike. */
-async function race(contenders) {
+export async function race(contenders) {
   const time = async (repeat, count) => {
     const started = performance.now();
     await repeat(count);

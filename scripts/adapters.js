@@ -86,3 +86,14 @@ export function bundledChromium() {
     },
   };
 }
+
+/** The machine's own GPU where the built command finds one, and otherwise a software adapter. */
+export function bestEnvironment() {
+  const command = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
+  const env = adapterEnvironment(process.env.WESSELS_ADAPTER || 'native');
+  const printed = execFileSync(process.execPath, [command, 'devices', '--json'], { env, stdio: 'pipe' });
+  const webgpu = JSON.parse(printed).devices.find(({ backend }) => backend === 'webgpu');
+  return webgpu.available && !webgpu.software
+    ? { env, software: false }
+    : { env: adapterEnvironment(), software: true };
+}

@@ -1,0 +1,46 @@
+// npm run bench -- [SECTION...] [--limit SECONDS]. Prints a table for each section, then all of it as one line of JSON.
+import { availableParallelism, cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { bestEnvironment } from '../scripts/adapters.js';
+import { inChild } from './process.js';
+import { sections } from './sections.js';
+
+const USUAL = ['solves', 'peers', 'sweeps'];
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { limit: { type: 'string', default: '60' } },
+});
+const asked = positionals.includes('all') ? Object.keys(sections) : positionals.length ? positionals : USUAL;
+const limitSeconds = Number(values.limit);
+if (!asked.every((name) => Object.hasOwn(sections, name)) || !(limitSeconds > 0)) {
+  console.error(`Usage: npm run bench -- [all ${Object.keys(sections).join(' ')}] [--limit SECONDS]`);
+  process.exit(2);
+}
+
+const cell = (value) =>
+  typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(3)) : (value ?? '');
+
+function table(rows) {
+  const columns = [...new Set(rows.flatMap(Object.keys))];
+  const lines = [columns, ...rows.map((row) => columns.map((column) => String(cell(row[column]))))];
+  const widths = columns.map((_, n) => Math.max(...lines.map((line) => line[n].length)));
+  lines.splice(
+    1,
+    0,
+    widths.map((width) => '-'.repeat(width)),
+  );
+  return lines.map((line) => `| ${line.map((text, n) => text.padEnd(widths[n])).join(' | ')} |`).join('\n');
+}
+
+const { env, software } = bestEnvironment();
+const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`;
+console.log(machine);
+if (software) console.log("WebGPU runs on a software adapter here: its times are not a GPU's.");
+const report = { machine, software };
+const measure = (module, name, argument) => inChild(module, name, argument, env);
+for (const name of asked) {
+  report[name] = sections[name]({ measure, limitSeconds });
+  console.log(`\n## ${name}\n\n${table(report[name])}`);
+}
+console.log(`\n${JSON.stringify(report)}`);

@@ -1,0 +1,36 @@
+// Times single sweeps on either backend. It reads the TypeScript sources, so load it through Vite.
+import { loadOnCpu } from '../src/backends/cpu/index.js';
+import { scaleModel } from '../src/solver/core/problem.js';
+import { COPY_BYTES, measureKernels, race } from './kernels.js';
+import { makeModel } from './models.js';
+
+/** What the CPU's sweep must move: target and probability; offset, factor and reward; offset, values and action. */
+const BYTES = { transition: 12, row: 20, state: 24 };
+
+async function measureCpu(model) {
+  const { system, transitionCount, rowCount, stateCount } = scaleModel(model);
+  const { proof, search, dispose } = await loadOnCpu(system);
+  await proof.certify({ typical: 1 });
+  const [from, to] = [0, 1].map(() => new Uint8Array(COPY_BYTES).fill(1));
+  const repeated = (work) => (count) => {
+    for (let n = 0; n < count; n++) work(n);
+  };
+  const [sweepMs, copyMs] = await race([
+    repeated((n) => search.sweep(n % 2, 1 - (n % 2))),
+    repeated(() => to.set(from)),
+  ]);
+  dispose();
+  const bytes = BYTES.transition * transitionCount + BYTES.row * rowCount + BYTES.state * stateCount;
+  return {
+    nsPerTransition: (1e6 * sweepMs) / transitionCount,
+    bytesPerTransition: bytes / transitionCount,
+    gigabytesPerSecond: bytes / sweepMs / 1e6,
+    copyGigabytesPerSecond: (2 * COPY_BYTES) / copyMs / 1e6,
+  };
+}
+
+export async function measureSweep({ backend, ...spec }) {
+  const model = makeModel(spec);
+  const measured = await (backend === 'cpu' ? measureCpu(model) : measureKernels(model));
+  return { ...measured, sweepMs: (measured.nsPerTransition * model.targets.length) / 1e6 };
+}
