@@ -70,9 +70,10 @@ function workBefore({ stateOffsets, rowOffsets }: Rows, state: number): number {
   return stateOffsets[state] + rowOffsets[stateOffsets[state]];
 }
 
+const octave = (count: number) => Math.clz32(count - 1);
+
 /** Shapes of one class are within a factor 2 of each other in steps and in turns, which bounds the padding. */
 function classOf(shape: Shape, colour: number): number {
-  const octave = (count: number) => Math.clz32(count - 1);
   const team = (colour * 8 + shape.rowShift) * 8 + shape.termShift;
   return (team * 64 + octave(shape.steps)) * 64 + octave(shape.turns);
 }
@@ -86,7 +87,8 @@ function cutSlices(rows: Rows, first: number, colours: Uint8Array, workPerLane: 
     const key = classOf(shape, colours[i]);
     let slice = open.get(key);
     if (!slice || lanesOf(slice) === LANES) {
-      slice = { ...shape, colour: colours[i], states: [], longest: 0 };
+      const { rowShift, termShift } = shape;
+      slice = { rowShift, termShift, steps: 0, turns: 0, colour: colours[i], states: [], longest: 0 };
       open.set(key, slice);
       slices.push(slice);
     }

@@ -47,6 +47,7 @@ class SliceWriter {
   private readonly rewards: number;
   private readonly errors: number;
   private readonly tails: number;
+  private column = 0;
 
   constructor(
     private readonly system: StoredSystem,
@@ -64,8 +65,10 @@ class SliceWriter {
     this.tails = this.errors + slice.steps * this.streams;
   }
 
-  write(): void {
-    for (let column = 0; column < this.streams; column++) this.writeStream(column);
+  /** Writes the slice's next state. */
+  writeState(): void {
+    const end = this.column + (1 << this.slice.rowShift);
+    while (this.column < end) this.writeStream(this.column++);
   }
 
   private writeStream(column: number): void {
@@ -77,7 +80,7 @@ class SliceWriter {
     if (stateOffsets[state] === endRow) this.writeRow(column, 0, 1, 0, 0);
     let written = 0;
     let place = column;
-    for (let row = stateOffsets[state] + (column % stride); row < endRow; row += stride) {
+    for (let row = stateOffsets[state] + (column & (stride - 1)); row < endRow; row += stride) {
       if (rewards[row] === -Infinity) {
         this.words[this.table + 2 * (this.streams + place)] = written;
       } else {
@@ -137,13 +140,18 @@ export function packBlock(
   let base = HEADER_WORDS * block.slices.length;
   let slot = 0;
   let packedBase = block.slices.filter((slice) => !isTeam(slice)).length;
-  block.slices.forEach((slice, index) => {
+  const sliceOf = new Uint32Array(block.end - block.first);
+  const writers = block.slices.map((slice, index) => {
+    for (const state of slice.states) sliceOf[state - block.first] = index;
     const shape = slice.states.length | (slice.rowShift << 7) | (slice.termShift << 10) | (slice.turns << 13);
     words.set([base / 2, slot, slice.steps, shape, packedBase], HEADER_WORDS * index);
-    new SliceWriter(system, block, slice, words, floats, base).write();
+    const writer = new SliceWriter(system, block, slice, words, floats, base);
     base += sliceWords(slice);
     slot += slice.steps * streamsOf(slice);
     packedBase += packedPairs(slice);
+    return writer;
   });
+  // In the order of the states, so that the model's arrays are read straight through.
+  for (let i = 0; i < sliceOf.length; i++) writers[sliceOf[i]].writeState();
   return words;
 }
