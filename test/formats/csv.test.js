@@ -64,6 +64,8 @@ describe('a table saved in another way gives the same model', () => {
       ),
       'with thousands and currency': clean.replaceAll('-1250.5', '"($1,250.50)"').replaceAll('-2.5', '−2.5'),
       'with continental thousands': decimalCommas(';').replaceAll('-1250,5', '-1.250,50 €'),
+      'in a Markdown fence': `\`\`\`csv\n${clean}\`\`\`\n`,
+      'with full-width digits': clean.replace('0.75', '０．７５'),
       compressed: gzipSync(clean),
     }),
   )('%s', async (_, content) => {
@@ -81,6 +83,24 @@ test('a guessed code page is reported, and a given one is used', async () => {
   expect(guessed.states).toEqual(['à', '€']);
   expect(guessed.notices.join()).toMatch(/windows-1252.*--encoding/);
   expect(await read(bytes, { encoding: 'windows-1251' })).toMatchObject({ states: ['а', 'Ђ'], notices: [] });
+});
+
+test('text that is neither UTF-8 nor Western is refused until its encoding is given', async () => {
+  const bytes = Buffer.from(table('\xe4\xee\xec,x,\xe4\xee\xec,1,0'), 'latin1');
+  expect(await refusalOf(read(bytes))).toMatch(/--encoding/);
+  expect((await read(bytes, { encoding: 'windows-1251' })).states).toEqual(['дом']);
+  expect(await refusalOf(read(Buffer.concat([Buffer.from(clean), Buffer.of(0xff, 10)])))).toMatch(
+    /--encoding/,
+  );
+});
+
+test('a name that may be mistyped is pointed out', async () => {
+  const model = await read(table('good,go,Good,1,0'));
+  expect(model.notices).toEqual([
+    expect.stringMatching(/"good" and "Good"/),
+    expect.stringMatching(/terminal: "Good"/),
+  ]);
+  expect(await refusalOf(read(table('0,go,0,0.5,0', '0,GO,0,0.5,0')))).toMatch(/sum to 0.5.*"go" and "GO"/);
 });
 
 describe('a number with two readings', () => {
@@ -194,6 +214,8 @@ test.each([
   [table('0,0,,1,1'), /line 2: the next state is missing/],
   [table('0,0,0,-1,1'), /line 2: the probability -1 is negative/],
   [table('0,0,0,1,1e999'), /line 2: the reward must be a number/],
+  [table('0,0,0,1,1€50'), /line 2: the reward must be a number/],
+  [table('0,0,0,1,1½'), /line 2: the reward must be a number/],
   [table('0,0,0,1,#DIV/0!'), /line 2: the reward must be a number/],
   [table('0,0,0,1,1', '"0,0,0,1,1'), /line 3: a quote is opened and never closed/],
   [table(), /no transitions below its header/],

@@ -12,6 +12,7 @@ test.each(
     JSON: json,
     'indented JSON with a byte-order mark': `\ufeff${JSON.stringify(JSON.parse(json), undefined, 2)}`,
     'nested lists': JSON.stringify(Object.values(JSON.parse(json)).map(Object.values)),
+    'numbers as strings': json.replace('0.75', '"3/4"').replace('false', '"False"'),
     "Python's print": printed,
     'an assignment with comments and trailing commas': `# the table\nP = ${printed.replaceAll(')]', '), # one\n]')}`,
     "NumPy 2's scalars": printed

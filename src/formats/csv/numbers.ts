@@ -17,8 +17,9 @@ const GROUPED = {
 /** Takes off what a spreadsheet's cell format adds: currency signs, typeset minus signs, brackets for losses. */
 function bare(cell: string): string {
   return cell
-    .replace(/\s*\p{Sc}\s*/u, '')
+    .replace(/[！-～]/g, (fullWidth) => fullWidth.normalize('NFKC'))
     .trim()
+    .replace(/(?<=^[-−+(]?)\p{Sc}\s*|\s?\p{Sc}(?=\)?$)/u, '')
     .replace(/^'/, '')
     .replace(/[−–]/g, '-')
     .replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2')

@@ -10,6 +10,7 @@ import { TransitionTable } from '../table.js';
 import { nameIn } from './cells.js';
 import { findLayout } from './header.js';
 import { withNumbers, type NumberCells } from './numbers.js';
+import { likelySlips } from './slips.js';
 import { eachRow, type Table } from './rows.js';
 
 interface Ids {
@@ -112,13 +113,15 @@ export async function read(sources: Source[], options: ReadOptions): Promise<Con
   const extra =
     second &&
     (await readTable(second, (numbers) => readRewards(second, numbers, options, first.named, first.ids)));
+  const slips = likelySlips(first.named.content);
+  const ignoring = main.ignored.length
+    ? ['If an ignored column matters, say what each is with --columns.']
+    : [];
   return {
     ...first.named.content,
     rewards: (extra ?? first).rewards,
     ends: first.ends,
-    notices: [...notices, ...first.notices, ...(extra?.notices ?? [])],
-    sumHint: main.ignored.length
-      ? 'If an ignored column matters, say what each is with --columns.'
-      : undefined,
+    notices: [...notices, ...first.notices, ...(extra?.notices ?? []), ...slips],
+    sumHint: [...ignoring, ...slips].join(' '),
   };
 }

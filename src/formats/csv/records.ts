@@ -9,6 +9,8 @@ export const DELIMITERS = ['\t', ';', '|', ',', ' '];
 
 /** A record whose quote is still open is parsed again with each block, so it has to stay short. */
 const LONGEST_RECORD = 2 ** 20;
+/** A line of one cell that begins so is skipped. The backticks come with a table copied from Markdown. */
+const COMMENT = /^(#|```)/;
 const OPEN_QUOTE = 'a quote is opened and never closed';
 
 type Visit = (record: CsvRecord) => void;
@@ -71,7 +73,7 @@ class Splitter {
   private offer(): void {
     const { record } = this;
     record.line = this.line++;
-    const isComment = record.index(0) < 0 && record.cell(0).startsWith('#') && record.isBlankFrom(1);
+    const isComment = record.index(0) < 0 && COMMENT.test(record.cell(0)) && record.isBlankFrom(1);
     if (!isComment && !record.isBlankFrom(0)) this.visit(record);
   }
 }

@@ -70,7 +70,9 @@ export class LiteralParser {
   }
 
   finish(): void {
+    // A newline ends a last word or comment, but is no line of the file.
     this.push('\n');
+    this.line--;
     if (!this.isClosed) this.fail('the brackets are not closed, so the file may be cut short');
   }
 

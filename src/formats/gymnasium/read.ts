@@ -3,6 +3,7 @@ import { Growable } from '../../model/builders/growable.js';
 import type { Content } from '../content.js';
 import { IdTable } from '../ids.js';
 import { placeAt } from '../io/lines.js';
+import { parseNumber } from '../io/numbers.js';
 import { refusal, single, type Source } from '../io/source.js';
 import { textPieces } from '../io/text.js';
 import { namedRows } from '../named-rows.js';
@@ -10,6 +11,13 @@ import { TransitionTable } from '../table.js';
 import { LiteralParser, type Group, type Literal } from './literals.js';
 
 const SHAPE = '{state: {action: [(probability, next state, reward, terminated), …]}}';
+
+const FLAGS = new Map([
+  ['False', 0],
+  ['0', 0],
+  ['True', 1],
+  ['1', 1],
+]);
 
 const isGroup = (value: Literal | undefined): value is Group => typeof value === 'object' && value !== null;
 
@@ -19,6 +27,11 @@ function printed(value: Literal): string {
   if (!isGroup(value)) return String(value);
   const parts = value.items.map((item) => (typeof item === 'string' ? `'${item}'` : printed(item)));
   return `(${parts.join(', ')}${parts.length === 1 ? ',' : ''})`;
+}
+
+/** `json.dump(…, default=str)` writes NumPy's numbers and fractions as strings. */
+function numberIn(value: Literal | undefined): number {
+  return typeof value === 'number' ? value : typeof value === 'string' ? parseNumber(value) : NaN;
 }
 
 function codeOf(ids: IdTable, value: Literal): number {
@@ -56,12 +69,13 @@ class Environment {
 
   private addOutcome(outcome: Literal): boolean {
     if (!isGroup(outcome) || outcome.keys || outcome.items.length > 4) return false;
-    const [probability, next, reward, terminated = false] = outcome.items;
-    const isFlag = typeof terminated === 'boolean' || terminated === 0 || terminated === 1;
-    if (typeof probability !== 'number' || typeof reward !== 'number' || !isFlag) return false;
+    const [chance, next, earned, terminated = false] = outcome.items;
+    const [probability, reward] = [numberIn(chance), numberIn(earned)];
+    const ends = FLAGS.get(printed(terminated));
+    if (Number.isNaN(probability) || Number.isNaN(reward) || ends === undefined) return false;
     this.table.add(codeOf(this.ids.states, next), probability);
     this.rewards.push(reward);
-    this.ends.push(Number(terminated));
+    this.ends.push(ends);
     return true;
   }
 

@@ -45,6 +45,18 @@ function decoderFor(encoding: string): Decode {
   return (chunk) => decoder.decode(chunk, { stream: chunk !== undefined });
 }
 
+/** Western words have few accents in a row. Other scripts have many, and damaged UTF-8 has these pairs. */
+const NOT_WESTERN = /\P{ASCII}{3}|[ÂÃ]\P{ASCII}/u;
+
+function westernDecoder(): Decode {
+  const decode = decoderFor(FALLBACK_ENCODING);
+  return (chunk) => {
+    const text = decode(chunk);
+    if (NOT_WESTERN.test(text)) throw new TypeError(`The text does not look like ${FALLBACK_ENCODING}.`);
+    return text;
+  };
+}
+
 /** UTF-8, cut at characters by hand because Node's streaming mode is several times slower. */
 function utf8Decoder(onLegacy: () => void): Decode {
   const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
@@ -64,7 +76,7 @@ function utf8Decoder(onLegacy: () => void): Decode {
     } catch (error) {
       if (!onlyAscii) throw error;
       onLegacy();
-      legacy = decoderFor(FALLBACK_ENCODING);
+      legacy = westernDecoder();
       return legacy(bytes);
     }
   };
@@ -81,7 +93,7 @@ export async function* textPieces(source: Source, notices: string[]): AsyncGener
     try {
       text = decode(chunk);
     } catch (cause) {
-      const problem = `it is not valid ${encoding ?? 'utf-8'} throughout; --encoding names another encoding`;
+      const problem = `it is not valid ${encoding ?? 'utf-8'} throughout; name its encoding, as in --encoding windows-1251, gbk or shift_jis`;
       throw refusal(source.name, problem, cause);
     }
     const skip = afterReturn && text.startsWith('\n');
