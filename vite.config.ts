@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { defineConfig } from 'vite';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -20,11 +20,9 @@ export default defineConfig({
   build: {
     target: 'es2022',
     minify: false,
-    lib: {
-      entry: Object.fromEntries(Object.entries(entry).filter(([, path]) => existsSync(path))),
-      formats: ['es'],
-    },
+    lib: { entry, formats: ['es'] },
     rolldownOptions: {
+      output: { chunkFileNames: 'chunks/[name]-[hash].js' },
       external: (id) =>
         id.startsWith('node:') || packages.some((name) => id === name || id.startsWith(`${name}/`)),
     },

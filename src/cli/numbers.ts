@@ -36,9 +36,16 @@ export function valueText(x: number, digits = DIGITS): string {
   return decimal(x, digits, 'halfEven');
 }
 
-/** The largest upper − lower, rounded up. Bounds that are the same infinity are 0 apart. */
-export function widthText({ lower, upper }: { lower: Float64Array; upper: Float64Array }): string {
-  const width = lower.reduce((most, low, i) => (low === upper[i] ? most : Math.max(most, upper[i] - low)), 0);
+type Bounds = Record<'lower' | 'upper', Float64Array>;
+
+/** The largest upper − lower. Bounds that are the same infinity are 0 apart. */
+export function widestGap({ lower, upper }: Bounds): number {
+  return lower.reduce((most, low, i) => (low === upper[i] ? most : Math.max(most, upper[i] - low)), 0);
+}
+
+/** That gap, rounded up. */
+export function widthText(bounds: Bounds): string {
+  const width = widestGap(bounds);
   return upperText(width && above(width), 2);
 }
 

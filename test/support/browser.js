@@ -35,6 +35,10 @@ export function launch() {
     '--use-webgpu-adapter=swiftshader',
     '--use-angle=swiftshader',
     '--enable-unsafe-swiftshader',
+    // SwiftShader draws a page several times slower than the browser's own software does.
+    '--disable-gpu-compositing',
+    '--disable-gpu-rasterization',
+    '--disable-accelerated-2d-canvas',
   ];
   return chromium.launch({
     ...executable(),

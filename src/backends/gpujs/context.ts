@@ -1,7 +1,7 @@
 import type { GPU, IKernelRunShortcut } from 'gpu.js';
 import { BackendError } from '../../errors.js';
 import { CONSTANTS, KERNELS } from './kernels.js';
-import { loadLibrary, type Library } from './library.js';
+import { loadLibrary } from './library.js';
 
 /** A gpu.js texture with two f32 an entry. Clones share their storage until the last is deleted. */
 export interface Texture {
@@ -22,6 +22,19 @@ export const MOST_TURNS = 2 ** 15;
 
 /** Entries in one upload, which bounds the memory that it takes on the host. */
 const UPLOAD_ENTRIES = 2 ** 20;
+
+const KERNEL_SETTINGS = {
+  constants: CONSTANTS,
+  constantTypes: { HUGE: 'Float', LEAST_PIVOT: 'Float' },
+  pipeline: true,
+  precision: 'single',
+  // Otherwise gpu.js picks lowp or mediump for small textures, which phones take at their word.
+  tactic: 'precision',
+  loopMaxIterations: MOST_TURNS,
+  // One compilation then serves models of every size.
+  dynamicOutput: true,
+  dynamicArguments: true,
+} as const;
 
 function unavailable(problem: string): BackendError {
   return new BackendError(
@@ -58,7 +71,10 @@ export class Context {
   static async open(): Promise<Context> {
     if (!Context.shared || Context.shared.gl.isContextLost()) Context.shared = new Context();
     const context = Context.shared;
-    context.attach(await loadLibrary());
+    const library = await loadLibrary();
+    if (!library.isWebGL2Supported) throw unavailable('gpu.js finds none');
+    // gpu.js sizes its canvas to its largest texture. One that is not the context's own takes no memory for that.
+    context.gpu ??= new library({ context: context.gl, canvas: new OffscreenCanvas(1, 1) });
     return context;
   }
 
@@ -76,10 +92,10 @@ export class Context {
   }
 
   /**
-   * A texture of the pairs that `fill` writes, strip by strip. An array given to a kernel would be copied twice, and
+   * A texture of these pairs, sent strip by strip; missing numbers are 0. An array given to a kernel would be copied twice, and
    * uploaded anew at every call.
    */
-  upload(shape: Shape, fill: (pairs: Float32Array, first: number) => void): Texture {
+  upload(shape: Shape, left: ArrayLike<number>, right: ArrayLike<number>): Texture {
     const { gl } = this;
     const target = this.run('blank', shape);
     const [width, height] = Array.from(target.size);
@@ -88,7 +104,10 @@ export class Context {
     gl.bindTexture(gl.TEXTURE_2D, target.texture);
     for (let y = 0; y < height; y += stripHeight) {
       const lines = Math.min(stripHeight, height - y);
-      fill(strip.subarray(0, 2 * width * lines), y * width);
+      for (let i = 0, entry = y * width; i < width * lines; i++, entry++) {
+        strip[2 * i] = entry < left.length ? left[entry] : 0;
+        strip[2 * i + 1] = entry < right.length ? right[entry] : 0;
+      }
       gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, y, width, lines, gl.RG, gl.FLOAT, strip);
     }
     return target;
@@ -129,27 +148,10 @@ export class Context {
       throw new BackendError('skipped-work', `WebGL refused a call, with error ${error}.`);
   }
 
-  private attach(library: Library): void {
-    if (!library.isWebGL2Supported) throw unavailable('gpu.js finds none');
-    // gpu.js sizes its canvas to its largest texture. One that is not the context's own takes no memory for that.
-    this.gpu ??= new library({ context: this.gl, canvas: new OffscreenCanvas(1, 1) });
-  }
-
   private kernelNamed(name: KernelName): IKernelRunShortcut {
     let kernel = this.kernels.get(name);
     if (!kernel) {
-      kernel = this.gpu!.createKernel(KERNELS[name] as never, {
-        constants: CONSTANTS,
-        constantTypes: { HUGE: 'Float', LEAST_PIVOT: 'Float' },
-        pipeline: true,
-        precision: 'single',
-        // Otherwise gpu.js picks lowp or mediump for small textures, which phones take at their word.
-        tactic: 'precision',
-        loopMaxIterations: MOST_TURNS,
-        // One compilation then serves models of every size.
-        dynamicOutput: true,
-        dynamicArguments: true,
-      });
+      kernel = this.gpu!.createKernel(KERNELS[name] as never, KERNEL_SETTINGS);
       this.kernels.set(name, kernel);
     }
     return kernel;

@@ -36,7 +36,10 @@ function searchRewards(system: StoredSystem, { shards }: Machine): SearchRewards
 async function load(context: Context, system: StoredSystem): Promise<Session> {
   const tables = new Tables(context, system);
   const cpu = await loadOnCpu(system);
-  const search = new TextureSearch(context, system, tables, () => searchRewards(system, cpu.machine));
+  const search = new TextureSearch(context, system, tables, () => ({
+    rewards: searchRewards(system, cpu.machine),
+    policy: cpu.machine.readPolicy(),
+  }));
   const dispose = (): void => {
     for (const part of [search, tables, cpu]) part.dispose();
     context.trim();

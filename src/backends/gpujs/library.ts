@@ -1,7 +1,7 @@
 import type { GPU } from 'gpu.js';
 import { BackendError } from '../../errors.js';
 
-export type Library = typeof GPU;
+type Library = typeof GPU;
 
 /** gpu.js takes this global name, which is also that of WebGPU's own interface. */
 const GLOBAL = 'GPU';

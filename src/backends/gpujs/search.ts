@@ -39,7 +39,7 @@ export class TextureSearch implements Search {
     private readonly context: Context,
     system: StoredSystem,
     private readonly tables: Tables,
-    private readonly readRewards: () => SearchRewards,
+    private readonly lastPass: () => { rewards: SearchRewards; policy: Int32Array },
   ) {
     this.stateCount = system.stateCount;
     this.stride = Math.ceil(Math.sqrt(system.stateCount));
@@ -49,17 +49,19 @@ export class TextureSearch implements Search {
   /** Makes the textures. */
   allocate(): void {
     const zero = this.context.run('blank', [this.stateCount]);
-    for (let slot = 0; slot <= POLICY; slot++) this.store(slot, zero.clone());
+    for (let slot = 0; slot < VECTOR_COUNT; slot++) this.store(slot, zero.clone());
     zero.delete();
-    this.store(
-      REGISTERS,
-      this.context.upload([SCALAR_COUNT], (pairs) => (pairs[2 * ONE] = 1)),
-    );
+    const registers = new Float32Array(SCALAR_COUNT).fill(1, ONE, ONE + 1);
+    this.store(REGISTERS, this.context.upload([SCALAR_COUNT], registers, []));
   }
 
   restart(unit: number): void {
     this.unit = unit;
-    this.tables.setRewards(this.readRewards(), unit);
+    const { rewards, policy } = this.lastPass();
+    this.tables.setRewards(rewards, unit);
+    // The search may begin with the policy of the exact pass. A state with no rows has one here, number 0.
+    const actions = policy.map((action) => Math.max(0, action));
+    this.store(POLICY, this.context.upload([this.stateCount], [], actions));
   }
 
   sweep(from: Vector, to: Vector): void {
@@ -121,7 +123,7 @@ export class TextureSearch implements Search {
   }
 
   dispose(): void {
-    for (const texture of this.slots) texture.delete();
+    this.slots.forEach((texture) => texture.delete());
   }
 
   private store(slot: number, texture: Texture): void {

@@ -90,7 +90,7 @@ export class Tables {
     }
     this.textures.firstRows = this.uploadPlaces([stateCount + 1], this.firstRows, this.rowShape[0]);
     this.textures.firstTerms = this.uploadPlaces(this.rowShape, firstTerms, this.termShape[0]);
-    this.textures.terms = this.uploadPairs(this.termShape, targets, shares);
+    this.textures.terms = this.context.upload(this.termShape, targets, shares);
   }
 
   setRewards(runs: SearchRewards, unit: number): void {
@@ -106,24 +106,15 @@ export class Tables {
       }
     }
     this.textures.rows?.delete();
-    this.textures.rows = this.uploadPairs(this.rowShape, rewards, this.leaks);
+    this.textures.rows = this.context.upload(this.rowShape, rewards, this.leaks);
   }
 
   dispose(): void {
     for (const texture of Object.values(this.textures)) texture.delete();
   }
 
-  private uploadPairs(shape: Shape, left: ArrayLike<number>, right: ArrayLike<number>): Texture {
-    return this.context.upload(shape, (pairs, first) => {
-      for (let i = 0, end = Math.min(pairs.length / 2, left.length - first); i < end; i++) {
-        pairs[2 * i] = left[first + i];
-        pairs[2 * i + 1] = right[first + i];
-      }
-    });
-  }
-
   private uploadPlaces(shape: Shape, indices: Uint32Array, page: number): Texture {
-    return this.uploadPairs(
+    return this.context.upload(
       shape,
       indices.map((index) => index / page),
       indices.map((index) => index % page),

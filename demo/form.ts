@@ -1,0 +1,62 @@
+// The settings, kept the same in the form and in the page's address.
+import { CATALOG, type ModelName } from './catalog.js';
+import { byId } from './dom.js';
+import type { Settings } from './protocol.js';
+
+type Field = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
+
+export const form = byId<HTMLFormElement>('settings');
+const field = <Kind extends Field = HTMLSelectElement>(name: string) => form.elements.namedItem(name) as Kind;
+
+field('model').append(...Object.entries(CATALOG).map(([name, { title }]) => new Option(title, name)));
+
+let shownModel: string | undefined;
+
+/** Shows the fields that apply to the chosen model and question. The others are disabled, and so not read. */
+export function adaptForm(): void {
+  const model = field('model').value as ModelName;
+  const { about, sizes } = CATALOG[model];
+  if (model !== shownModel && sizes) {
+    const option = (size: number) =>
+      new Option(sizes.label(size), String(size), size === sizes.usual, size === sizes.usual);
+    field('size').replaceChildren(...sizes.all.map(option));
+  }
+  shownModel = model;
+  byId('about').textContent = about;
+  const facts = [model, sizes && 'sized', field('question').value];
+  for (const group of document.querySelectorAll<HTMLFieldSetElement>('fieldset[data-for]')) {
+    group.disabled = !group.dataset.for!.split(' ').some((fact) => facts.includes(fact));
+  }
+}
+
+export function chooseModel(model: ModelName): void {
+  field('model').value = model;
+  adaptForm();
+}
+
+export function readForm(): Settings {
+  return Object.fromEntries([...new FormData(form)].filter(([, value]) => value !== '')) as Settings;
+}
+
+/** The fragment holds them, because it may be long and is never sent to a server. */
+export function saveInAddress(settings: Settings): void {
+  history.replaceState(null, '', `#${new URLSearchParams(settings as Record<string, string>)}`);
+}
+
+function fill(target: Field, value: string): void {
+  if (target instanceof HTMLSelectElement && ![...target.options].some((option) => option.value === value))
+    return;
+  if (target instanceof HTMLInputElement && target.type === 'checkbox') target.checked = true;
+  else target.value = value;
+}
+
+/** Sets the form from the address. What is missing there, or is none of the choices, takes its default. */
+export function loadFromAddress(): void {
+  const given = new URLSearchParams(location.hash.slice(1));
+  form.reset();
+  // In the form's order, so that the model has set its sizes before one is chosen.
+  for (const target of form.elements as Iterable<Field>) {
+    if (target.name && given.has(target.name)) fill(target, given.get(target.name)!);
+    adaptForm();
+  }
+}

@@ -1,0 +1,97 @@
+import type { ResultFormat } from 'wessels/formats';
+import { ask } from './client.js';
+import { byId } from './dom.js';
+import { onFiles, saveFile } from './files.js';
+import { adaptForm, chooseModel, form, loadFromAddress, readForm, saveInAddress } from './form.js';
+import { showAnswer, showBusy, showError, showFailure, showProgress } from './views/answer.js';
+import { RaceTable } from './views/race.js';
+import { WidthChart } from './views/width-chart.js';
+
+const cancel = byId<HTMLButtonElement>('cancel');
+const chart = new WidthChart(byId('width-chart'));
+const raceTable = new RaceTable();
+let files: File[] = [];
+let running: AbortController | undefined;
+
+/** Runs a job in place of the one under way, which must then show nothing more. */
+async function begin(job: (signal: AbortSignal, isCurrent: () => boolean) => Promise<void>): Promise<void> {
+  running?.abort();
+  const controller = (running = new AbortController());
+  const isCurrent = () => running === controller;
+  cancel.disabled = false;
+  await job(controller.signal, isCurrent);
+  if (!isCurrent()) return;
+  // A disabled button would drop the keyboard's focus.
+  if (document.activeElement === cancel) form.querySelector<HTMLElement>('.primary')!.focus();
+  cancel.disabled = true;
+}
+
+function solve(): void {
+  const settings = readForm();
+  saveInAddress(settings);
+  showBusy();
+  raceTable.clear();
+  chart.restart(Number(settings.tolerance));
+  void begin(async (signal, isCurrent) => {
+    try {
+      const answer = await ask(
+        'solve',
+        { settings, files },
+        {
+          signal,
+          onReport(progress) {
+            if (!isCurrent()) return;
+            chart.add(progress);
+            showProgress(progress);
+          },
+        },
+      );
+      if (!isCurrent()) return;
+      chart.finish(answer);
+      showAnswer(answer, settings);
+    } catch (error) {
+      if (isCurrent()) showFailure(error);
+    }
+  });
+}
+
+function race(): void {
+  const question = { settings: readForm(), files };
+  raceTable.start(question.settings);
+  void begin(async (signal, isCurrent) => {
+    const outcome = await ask('race', question, {
+      signal,
+      onReport: (lap) => isCurrent() && raceTable.add(lap),
+    }).catch((error: Error) => error);
+    if (isCurrent()) raceTable.finish(outcome?.message);
+  });
+}
+
+function restore(): void {
+  loadFromAddress();
+  solve();
+}
+
+form.addEventListener('submit', (event) => {
+  event.preventDefault();
+  solve();
+});
+form.addEventListener('change', () => {
+  adaptForm();
+  solve();
+});
+onFiles((chosen) => {
+  files = chosen;
+  chooseModel('file');
+  solve();
+});
+cancel.addEventListener('click', () => running?.abort());
+byId('race').addEventListener('click', race);
+for (const button of byId('downloads').querySelectorAll('button')) {
+  const format = button.value as ResultFormat;
+  button.addEventListener('click', () => {
+    ask('download', format).then((content) => saveFile(`wessels-result.${format}`, content), showError);
+  });
+}
+addEventListener('hashchange', restore);
+restore();

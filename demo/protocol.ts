@@ -1,0 +1,51 @@
+// What the page and its worker say to each other.
+import type { BackendName, Method, Progress, Result } from 'wessels';
+import type { ResultFormat } from 'wessels/formats';
+import type { ModelName } from './catalog.js';
+
+/** The form's fields that apply and are not empty. */
+export type Settings = { model: ModelName; backend: BackendName | 'auto'; method: Method } & Partial<
+  Record<string, string>
+>;
+
+export interface Question {
+  settings: Settings;
+  files: File[];
+}
+
+/** One state, by its own names. */
+export interface Line {
+  state: string;
+  value: number;
+  lower: number;
+  upper: number;
+  action: string;
+}
+
+/** A solve, as much of it as the page shows. */
+export interface Answer extends Omit<Result, 'at' | 'policyAt'> {
+  software: boolean;
+  /** What the values are. */
+  quantity: string;
+  /** The states to list or to chart, for a model that is no square. */
+  lines: Line[];
+}
+
+/** One backend's part in a race. */
+export type Lap = { backend: BackendName } & (
+  | { problem: string }
+  | (Pick<Answer, 'status' | 'elapsedMs' | 'adapter' | 'software'> & {
+      /** Whether, in every state, its bounds meet those of all backends before it. */
+      overlaps: boolean;
+    })
+);
+
+/** Each task: what it is given, what it reports on the way, and what it returns. */
+export interface Tasks {
+  solve: { input: Question; report: Progress; output: Answer };
+  race: { input: Question; report: Lap; output: void };
+  download: { input: ResultFormat; report: never; output: Blob };
+}
+
+export type Request = { id: number } & ({ task: keyof Tasks; input: unknown } | { task: 'cancel' });
+export type Reply = { id: number } & ({ report: unknown } | { output: unknown } | { error: string });

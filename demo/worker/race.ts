@@ -1,0 +1,37 @@
+import { solve, type BackendName } from 'wessels';
+import { gridModel } from 'wessels/models';
+import type { Answer, Lap, Question } from '../protocol.js';
+import { poseProblem } from './problems.js';
+import { hardwareOf, wordsOf } from './words.js';
+
+type Bounds = Pick<Answer, 'lower' | 'upper'>;
+
+const BACKENDS: BackendName[] = ['cpu', 'webgpu', 'gpujs'];
+/** Just large enough for a solve to use the kernels that a larger one does, and so to compile them. */
+const WARM_UP_SIDE = 8;
+
+function overlap(a: Bounds, b: Bounds): boolean {
+  return a.lower.every((lower, state) => lower <= b.upper[state] && b.lower[state] <= a.upper[state]);
+}
+
+export async function race(
+  question: Question,
+  signal: AbortSignal,
+  report: (lap: Lap) => void,
+): Promise<void> {
+  const problem = await poseProblem(question);
+  const earlier: Bounds[] = [];
+  for (const backend of BACKENDS) {
+    if (signal.aborted) return;
+    try {
+      await solve(gridModel({ side: WARM_UP_SIDE }), { backend, method: question.settings.method, signal });
+      const { result } = await problem.solve({ backend, signal });
+      const { status, elapsedMs, lower, upper } = result;
+      const overlaps = earlier.every((bounds) => overlap(bounds, result));
+      report({ backend, status, elapsedMs, overlaps, ...hardwareOf(result) });
+      earlier.push({ lower, upper });
+    } catch (error) {
+      report({ backend, problem: wordsOf(error) });
+    }
+  }
+}

@@ -1,0 +1,71 @@
+// Where a solve runs in pages that lack one thing or another.
+import { expect, test } from 'vitest';
+import { useBrowser, usePlainSite } from './page.js';
+
+const open = useBrowser();
+const [plain, isolated] = [usePlainSite(), usePlainSite({ isolated: true })];
+
+/** Runs in the page. The model is large enough for `auto` to want a GPU, and takes only a few sweeps. */
+async function solveLarge(options) {
+  const model = wessels.randomModel({ states: 21_000, discount: 0.01 });
+  const { status, backend, backendReason, adapter } = await wessels.solve(model, {
+    tolerance: 0.1,
+    ...options,
+  });
+  return { status, backend, backendReason, adapter };
+}
+
+const withoutWebGpu = () => void delete Navigator.prototype.gpu;
+
+test('with WebGPU absent the page still solves, and passes over a software gpu.js', async () => {
+  const page = await open(plain.url, { init: withoutWebGpu });
+  expect(await page.evaluate(solveLarge)).toMatchObject({
+    status: 'converged',
+    backend: 'cpu',
+    backendReason: 'no hardware GPU: webgpu is not available, gpujs has only a software adapter',
+  });
+  await expect(page.evaluate(solveLarge, { backend: 'webgpu' })).rejects.toThrow(/no adapter.*'cpu'/);
+});
+
+test('with WebGPU absent, auto takes gpu.js where WebGL names a hardware GPU', async () => {
+  const page = await open(plain.url, { init: withoutWebGpu });
+  await page.evaluate(() => {
+    const { prototype } = WebGL2RenderingContext;
+    const { getParameter } = prototype;
+    prototype.getParameter = function (name) {
+      const value = getParameter.call(this, name);
+      return /SwiftShader/.test(value) ? 'Some GPU' : value;
+    };
+  });
+  expect(await page.evaluate(solveLarge)).toMatchObject({
+    status: 'converged',
+    backend: 'gpujs',
+    adapter: 'Some GPU',
+  });
+});
+
+test('a small solve fetches no GPU backend', async () => {
+  const page = await open(plain.url);
+  const fetched = await page.evaluate(async () => {
+    await wessels.solve(wessels.gridModel({ side: 4 }));
+    return performance.getEntriesByType('resource').map(({ name }) => name.split('/').at(-1));
+  });
+  expect(new Set(fetched.flatMap((name) => name.match(/^(cpu|webgpu|gpu)/g) ?? []))).toEqual(
+    new Set(['cpu']),
+  );
+});
+
+test.each([
+  ['several threads under cross-origin isolation', isolated, 1],
+  ['one thread without it', plain, 0],
+])('the CPU uses %s', async (_, site, workers) => {
+  const init = () => Object.defineProperty(navigator, 'hardwareConcurrency', { value: 2 });
+  const page = await open(site.url, { init });
+  const { status, adapter } = await page.evaluate(solveLarge, { backend: 'cpu' });
+  expect([status, adapter]).toEqual([
+    'converged',
+    expect.stringContaining(workers ? '2 threads' : '1 thread'),
+  ]);
+  await expect.poll(() => page.workers().length).toBe(workers);
+  expect(page.faults).toEqual([]);
+});
