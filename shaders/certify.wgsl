@@ -23,10 +23,12 @@ const STAYS = 1u;
 const FALLS = 2u;
 
 struct Verdict {
-  // The keys of its upper bound on A/g, of its negated cap, and of its search reward.
-  keys: vec3u,
-  // Rank, score, complemented index and noise: what `greater` picks the policy by.
+  // The keys of its upper bound on A/g, and of its negated cap.
+  keys: vec2u,
+  // Rank, score and complemented index: what `greater` picks the policy by.
   bid: vec4u,
+  // The keys of its search reward and of its noise.
+  residual: vec4u,
 }
 
 fn gaugeAt(state: u32) -> Int {
@@ -66,10 +68,15 @@ fn judge(advantage: Advantage, drift: Int, driftError: Int, reward: f32, index: 
   let upper = most / select(large, small, most > 0.0);
   let lower = least / select(small, large, least > 0.0);
   let negatedCap = select(most / small, 1.0, most > 0.0);
-  let keys = vec3(select(NO_KEY, keyOf(upper), falls), select(keyOf(negatedCap), NO_KEY, falls), keyOf(reward));
+  let keys = vec2(select(NO_KEY, keyOf(upper), falls), select(keyOf(negatedCap), NO_KEY, falls));
   let score = keyOf(select(advantage.size, lower, falls));
-  let bid = vec4(select(STAYS, FALLS, falls), score, ~index, keyOf(toFloat(advantage.error)));
-  return Verdict(select(vec3u(), keys, advantage.present), select(vec4u(), bid, advantage.present && !advantage.sunk));
+  let bid = vec4(select(STAYS, FALLS, falls), score, ~index, 0);
+  let residual = vec4(keyOf(reward), keyOf(toFloat(advantage.error)), 0, 0);
+  return Verdict(
+    select(vec2u(), keys, advantage.present),
+    select(vec4u(), bid, advantage.present && !advantage.sunk),
+    select(vec4u(), residual, advantage.present),
+  );
 }
 
 fn run(group: u32, lane: u32) -> u32 {
@@ -99,10 +106,10 @@ fn run(group: u32, lane: u32) -> u32 {
     }
     let driftError = Int(inputError(gauges) + EXPECTATION_TICKS, 0);
     let verdict = judge(advantage, drift, driftError, reward, rowIndex(team, seat, step));
-    best = Verdict(max(best.keys, verdict.keys), greater(best.bid, verdict.bid));
+    best = Verdict(max(best.keys, verdict.keys), greater(best.bid, verdict.bid), greater(best.residual, verdict.residual));
   }
   let bid = teamBest(team, lane, best.bid);
-  let residual = teamBest(team, lane, vec4(best.keys.z, 0, 0, 0)).x;
+  let residual = teamBest(team, lane, best.residual);
   if (leadsState(seat)) {
     policy[seat.state] = ~bid.z;
   }
@@ -110,8 +117,8 @@ fn run(group: u32, lane: u32) -> u32 {
   let gauge = toFloat(ownGauge);
   let negatedLower = select(TOP_KEY, ~bid.y, bid.x == FALLS);
   let negatedLeast = ~keyOf(max(size, call.args.typical) / gauge);
-  publish(0, select(vec4u(), vec4(best.keys.xy, negatedLower, bid.w), seat.taken), lane);
-  publish(1, select(vec4u(), vec4(residual, ~residual, keyOf(size), keyOf(gauge)), seat.taken), lane);
+  publish(0, select(vec4u(), vec4(best.keys, negatedLower, residual.y), seat.taken), lane);
+  publish(1, select(vec4u(), vec4(residual.x, ~residual.x, keyOf(size), keyOf(gauge)), seat.taken), lane);
   publish(2, select(vec4u(), vec4(negatedLeast, 0, 0, 0), seat.taken), lane);
   checkLoops();
   return team.states;

@@ -3,15 +3,14 @@ enable subgroups;
 
 var<workgroup> addends: array<f32, LANES>;
 
-// Raises the four maxima of `quad` to every lane's keys.
+// Raises the four maxima of `quad` to every lane's keys. The lanes that hold a subgroup's greatest key send it, not
+// an elected one, so none is lost if lanes have failed to reconverge.
 fn publish(quad: u32, keys: vec4u, lane: u32) {
-  let best = subgroupMax(keys);
-  if (subgroupElect()) {
-    for (var k = 0u; k < 4; k++) {
-      // A maximum soon stops rising, and reading it is far cheaper than contending for it.
-      if (best[k] > atomicLoad(&control.maxima[4 * quad + k])) {
-        atomicMax(&control.maxima[4 * quad + k], best[k]);
-      }
+  let greatest = keys == subgroupMax(keys);
+  for (var k = 0u; k < 4; k++) {
+    // A maximum soon stops rising, and reading it is far cheaper than contending for it.
+    if (greatest[k] && keys[k] > atomicLoad(&control.maxima[4 * quad + k])) {
+      atomicMax(&control.maxima[4 * quad + k], keys[k]);
     }
   }
 }

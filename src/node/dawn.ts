@@ -23,7 +23,7 @@ async function importDawn() {
 /** Node's WebGPU entry points, in the order to try them. */
 export async function* gpus(): AsyncIterable<GPU> {
   const { create } = await importDawn();
-  // Without these, Linux drivers look for a display and complain on the terminal.
+  // Linux drivers complain on the terminal when this is unset.
   if (process.platform === 'linux') process.env.XDG_RUNTIME_DIR ??= tmpdir();
   for (const [index, flags] of DAWN_FLAGS.entries()) yield (entryPoints[index] ??= create(flags));
 }

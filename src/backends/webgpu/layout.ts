@@ -103,8 +103,8 @@ function cutSlices(rows: Rows, first: number, colours: Uint8Array, workPerLane: 
 }
 
 /**
- * Each colour is a dispatch. On the grid and tandem families 16 colours take little more than half the sweeps of 4,
- * and 64 take nearly as few as a sequential pass, so those beyond 16 must repay their dispatches.
+ * Each colour is a dispatch. On the grid and tandem families most of the sweeps that colours can save are saved
+ * by 16, and nearly all by 64, so those beyond 16 must repay their dispatches.
  */
 function colourCount(rows: Rows, first: number, end: number, profile: Profile): number {
   if (end - first < USUAL_COLOURS * LANES) return LEAST_COLOURS;
