@@ -102,7 +102,7 @@ export function certify(first: u32, last: u32, record: usize): void {
     let bestAdvantage = -Infinity;
     let residual = -Infinity;
     let choice: u32 = u32.MAX_VALUE;
-    let choiceError: f64 = 0;
+    let bestError: f64 = 0;
     if (firstRow === endRow) {
       bestRatio = -own / xi;
       if (bestRatio > upper) upper = bestRatio;
@@ -131,16 +131,15 @@ export function certify(first: u32, last: u32, record: usize): void {
         if (lowRatio > bestRatio) {
           bestRatio = lowRatio;
           choice = row - firstRow;
-          choiceError = error;
         }
       } else {
         const limit = high > 0 ? -1 : least < 0 ? min(high / least, f64.MAX_VALUE) : f64.MAX_VALUE;
         if (limit < cap) cap = limit;
       }
-      if (bestRatio === -Infinity && advantage > bestAdvantage) {
+      if (advantage > bestAdvantage) {
         bestAdvantage = advantage;
-        choice = row - firstRow;
-        choiceError = error;
+        bestError = error;
+        if (bestRatio === -Infinity) choice = row - firstRow;
       }
       const searchReward = seeksGauge ? min(1, 2 + advantage / j.w) - drift : advantage;
       set(j.searchRewards, row, searchReward);
@@ -150,7 +149,7 @@ export function certify(first: u32, last: u32, record: usize): void {
     if (bestRatio < lower) lower = bestRatio;
     if (residual > residualMax) residualMax = residual;
     if (residual < residualMin) residualMin = residual;
-    if (choiceError > noise) noise = choiceError;
+    if (bestError > noise) noise = bestError;
     if (abs(own) > valueMax) valueMax = abs(own);
     if (xi > gaugeMax) gaugeMax = xi;
     const size = (abs(own) > j.z ? abs(own) : j.z) / xi;

@@ -83,7 +83,7 @@ export interface Certificate {
   /** The sup and inf over states of the state's best search reward. */
   residualMax: number;
   residualMin: number;
-  /** The greatest (A⁺ − A⁻)/2 over the policy's rows. */
+  /** The greatest (A⁺ − A⁻)/2 over each state's row of greatest A. */
   noise: number;
   /** max |w|, and max ξ. */
   valueMax: number;

@@ -18,6 +18,8 @@ const LEAST_PATIENCE = 256;
 const GAUGE_INTERVAL = 1024;
 /** A found ξ pays when the unit gauge overstates some lifetimes by this factor. */
 const UNEVEN_ROWS = 16;
+/** A search that is stuck with a residual under this share of the values has met loops as good as free. */
+const SETTLED = 2 ** -36;
 /** Each drop of the iterate that proves too small is followed by one this much larger. */
 const DROP_GROWTH = 64;
 /** Enough for a loop that costs 2⁻⁵³ of the values, twice over. */
@@ -36,7 +38,8 @@ class Refinement {
   /** The residual at which ξ is next sought, and the slack of the last attempt. */
   private gaugeDue: number;
   private gaugeSlack = Infinity;
-  private gaugeSweeps = 0;
+  /** The sweeps that this refinement's searches for w have taken. */
+  private searchSweeps = 0;
   /** What the backend was last told of |w|. */
   private reach = 0;
   /** The last round, if the solve had to stop while its correction promised a wider width. */
@@ -136,11 +139,13 @@ class Refinement {
       if (finished) return 'precision-limit';
 
       const round = await this.search(plain ? valueIteration : this.step);
-      exhausted = stall.record(round, this.unitGauge ? this.width : this.hopedSpan, run.sweeps);
+      exhausted = stall.record(round, this.unitGauge ? this.width : this.hopedSpan, this.searchSweeps);
       // When a method gets nowhere, every other round is one of plain sweeps, which always converge.
       plain = !plain && (round.ending === 'diverged' || stall.idleRounds > 1);
       const stuck = round.ending === 'stalled' || round.ending === 'diverged' || exhausted;
-      if (stuck && (await this.drop())) [stall, exhausted] = [new Stall(problem), false];
+      const { valueMax } = this.certificate;
+      if (stuck && !this.unitGauge && this.hopedSpan <= SETTLED * valueMax) exhausted = true;
+      else if (stuck && (await this.drop())) [stall, exhausted] = [new Stall(problem), false];
       if (!this.withheld) await saveIfDue(problem, this.session.proof, run, goal);
     }
   }
@@ -161,11 +166,9 @@ class Refinement {
     const isDue = !this.gaugeServes && this.hopedSpan <= this.gaugeDue;
     if (isLast ? this.gaugeSlack === 0 || (this.gaugeServes && slack > this.gaugeSlack / 2) : !isDue)
       return false;
-    const before = run.sweeps;
-    const budget = LEAST_PATIENCE + before - this.gaugeSweeps + (isLast ? patienceFor(problem) : 0);
+    const budget = LEAST_PATIENCE + this.searchSweeps + (isLast ? patienceFor(problem) : 0);
     await seekGauge(problem, this.session, run, slack, budget);
     await this.certify();
-    this.gaugeSweeps += run.sweeps - before;
     this.gaugeSlack = isLast ? 0 : slack;
     // Below 0 when the residual is 0, so that the same attempt is never made twice.
     this.gaugeDue = this.hopedSpan / (this.gaugeServes ? 2 : GAUGE_INTERVAL) - Number.MIN_VALUE;
@@ -185,12 +188,13 @@ class Refinement {
       );
       return Math.min(Math.max(allowed - roundingSpan, allowed / 4), hopedSpan / 2);
     };
+    const before = run.sweeps;
     const round = await searchRound(problem, this.session, run, step, {
       certificate,
       extrapolates: unitGauge,
       noise: noise / 8,
       target,
-      patience: Math.max(LEAST_PATIENCE, run.sweeps - this.gaugeSweeps),
+      patience: Math.max(LEAST_PATIENCE, this.searchSweeps),
       interrupted: () => goal.save !== undefined && run.checkpointDue,
       observe: (width, { max, min }) =>
         run.report({
@@ -199,6 +203,7 @@ class Refinement {
           ...norms(problem.sign, max, min),
         }),
     });
+    this.searchSweeps += run.sweeps - before;
     if (round.ending !== 'diverged') {
       if (run.stopped() && round.width > span(rowOffsets(certificate))) this.withheld = round;
       else this.fold(round.vector, round.shift, round.size);

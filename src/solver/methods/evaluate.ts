@@ -2,10 +2,12 @@
 import { Bicgstab } from './bicgstab.js';
 import type { Gap, Iterate } from './iterate.js';
 
+const EXTENSION = 8;
+
 export interface Effort {
   /** Stop at this width of the policy's own residual. */
   target: number;
-  /** Or after this many sweeps, unless it has been faster than `rivalRate` so far. */
+  /** Or after this many sweeps; EXTENSION times as many if it has been faster than `rivalRate` so far. */
   sweeps: number;
   rivalRate?: number;
 }
@@ -35,7 +37,7 @@ async function repeat(
     now.sweeps += count * cost;
     now.width = await method.width();
     now.rate = now.width < gap.width ? Math.log(gap.width / now.width) / now.sweeps : 0;
-    const goesOn = now.sweeps < sweeps || now.rate > rivalRate;
+    const goesOn = now.sweeps < (now.rate > rivalRate ? EXTENSION * sweeps : sweeps);
     if (!goesOn || !(now.width > target && now.width < Infinity)) break;
   }
   return now;
