@@ -115,6 +115,11 @@ describe('claims and expansions past the limits are refused before they take mem
     expect(message).toBe('m: it expands to more than the limit of 4194304 bytes; --size-limit raises that.');
   });
 
+  test('a small compressed file is measured before it is parsed', async () => {
+    const m = gzipSync(`s,t,p\n0,0,x\n${'0,0,0\n'.repeat(1e5)}`);
+    expect(await refusalOf(readFiles({ m }, { sizeLimit: 5e5 }))).toMatch(/limit of 500000 bytes/);
+  });
+
   test('an array in an archive is refused by its declared size', async () => {
     const m = await npz({ P: npy([100, 100], new Float64Array(1e4)) });
     expect(await refusalOf(readFiles({ m }, { sizeLimit: 5e4 }))).toMatch(/limit of 50000 bytes/);

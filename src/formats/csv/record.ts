@@ -49,13 +49,19 @@ export class CsvRecord {
     return Array.from({ length: this.length }, (_, k) => this.cell(k));
   }
 
+  /** A quick way to tell most cells from a blank, a comment or a title. */
+  startsWithDigit(k: number): boolean {
+    return (this.codes[this.bounds[k] + 1] - ZERO) >>> 0 <= 9 && this.bounds[k] + 1 < this.bounds[k + 1];
+  }
+
   isEmpty(k: number): boolean {
     return this.start(k) === this.bounds[k + 1];
   }
 
   /** Whether the cells from `first` on are all blank. */
   isBlankFrom(first: number): boolean {
-    for (let k = first; k < this.length; k++) if (this.index(k) >= 0 || this.cell(k).trim()) return false;
+    for (let k = first; k < this.length; k++)
+      if (this.startsWithDigit(k) || this.cell(k).trim()) return false;
     return true;
   }
 

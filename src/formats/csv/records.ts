@@ -73,7 +73,7 @@ class Splitter {
   private offer(): void {
     const { record } = this;
     record.line = this.line++;
-    const isComment = record.index(0) < 0 && COMMENT.test(record.cell(0)) && record.isBlankFrom(1);
+    const isComment = !record.startsWithDigit(0) && COMMENT.test(record.cell(0)) && record.isBlankFrom(1);
     if (!isComment && !record.isBlankFrom(0)) this.visit(record);
   }
 }

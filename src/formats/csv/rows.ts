@@ -72,7 +72,7 @@ class Row {
 function isHeader(record: CsvRecord, { titles, columns }: Table): boolean {
   const column = columns.state!;
   return (
-    record.index(column) < 0 &&
+    !record.startsWithDigit(column) &&
     record.cell(column) === titles[column] &&
     record.cells().join() === titles.join()
   );

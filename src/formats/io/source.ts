@@ -1,7 +1,7 @@
 import { show } from '../../check.js';
 import { InputError } from '../../errors.js';
 import type { ReadOptions } from '../options.js';
-import { concat, decodeWith, iterate, type Chunks } from './streams.js';
+import { concat, decodeWith, iterate, lengthOf, type Chunks } from './streams.js';
 
 /** A file to read. A browser's `File` is one. */
 export interface ModelFile {
@@ -31,6 +31,9 @@ const HEAD_SIZE = 2 ** 16;
 const FREE_EXPANSION = 2 ** 29;
 /** Model text shrinks 5 to 30 times; a file of one repeated byte shrinks 1,000 times and more. */
 const EXPANSION_RATIO = 100;
+
+/** A compressed file this small is inflated once just to be measured, so that a bomb never reaches a parser. */
+const MEASURED_UP_TO = 2 ** 24;
 
 const GZIP_MAGIC = '\x1f\x8b\x08';
 const XZ_MAGIC = '\xfd7zXZ\0';
@@ -73,7 +76,7 @@ async function withHead(source: Omit<Source, 'head'>): Promise<Source> {
 
 type Inflate = (stream: ReadableStream<Uint8Array>) => ReadableStream<Uint8Array>;
 
-function inflated(source: Source, kind: string, inflate: Inflate): Promise<Source> {
+async function inflated(source: Source, kind: string, inflate: Inflate): Promise<Source> {
   const blame = (cause: unknown) => refusal(source.name, `the ${kind} data is damaged or cut short`, cause);
   async function* chunks(): Chunks {
     let bytes = 0;
@@ -82,7 +85,8 @@ function inflated(source: Source, kind: string, inflate: Inflate): Promise<Sourc
       yield chunk;
     }
   }
-  return withHead({ ...source, size: undefined, chunks });
+  const isSmall = source.size !== undefined && source.size <= MEASURED_UP_TO;
+  return withHead({ ...source, size: isSmall ? await lengthOf(chunks()) : undefined, chunks });
 }
 
 /** The xz library stops silently after the first of several joined streams, which would lose the rest. */

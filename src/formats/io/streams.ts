@@ -58,6 +58,12 @@ export async function* decodeWith<T>(
   }
 }
 
+export async function lengthOf(chunks: Chunks): Promise<number> {
+  let length = 0;
+  for await (const chunk of chunks) length += chunk.length;
+  return length;
+}
+
 export function concat(first: Uint8Array, second: Uint8Array): Uint8Array {
   if (!first.length) return second;
   const joined = new Uint8Array(first.length + second.length);

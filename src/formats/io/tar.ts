@@ -1,6 +1,6 @@
 import { createTarDecoder, createTarPacker } from 'modern-tar';
 import { refusal, type Source } from './source.js';
-import { decodeWith, iterate, type Chunks } from './streams.js';
+import { decodeWith, iterate, lengthOf, type Chunks } from './streams.js';
 
 /** A file in an archive. */
 export interface Member {
@@ -32,7 +32,7 @@ export async function* tarMembers(source: Source): AsyncGenerator<Member & { chu
       yield { name: header.name.replace(/^\.?\//, ''), size: header.size, chunks: bytesOf(body) };
     }
     // Cancelling a body that has already arrived would make the library drop the next member's instead.
-    if (!body.locked) for await (const _ of bytesOf(body));
+    if (!body.locked) await lengthOf(bytesOf(body));
   }
 }
 

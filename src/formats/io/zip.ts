@@ -1,7 +1,7 @@
 import { Reader, ZipReader, ZipWriter, type FileEntry } from '@zip.js/zip.js/lib/zip-core-native.js';
 import { ByteReader } from './bytes.js';
 import { checkExpansion, refusal, type Source } from './source.js';
-import { iterate, toStream, type Chunks } from './streams.js';
+import { iterate, lengthOf, toStream, type Chunks } from './streams.js';
 import type { Member } from './tar.js';
 
 /** Workers would need script files of their own, which a bundler has to be told about. */
@@ -70,13 +70,6 @@ async function* written(write: (writable: WritableStream<Uint8Array>) => Promise
   }
 }
 
-async function sizeOf(source: Source): Promise<number> {
-  if (source.size !== undefined) return source.size;
-  let size = 0;
-  for await (const chunk of source.chunks()) size += chunk.length;
-  return size;
-}
-
 export interface ZipMember {
   name: string;
   size: number;
@@ -85,7 +78,7 @@ export interface ZipMember {
 }
 
 export async function zipMembers(source: Source): Promise<ZipMember[]> {
-  const reader = new SourceReader(source, await sizeOf(source));
+  const reader = new SourceReader(source, source.size ?? (await lengthOf(source.chunks())));
   const blame = (cause: unknown) => refusal(source.name, 'the zip archive is damaged or cut short', cause);
   async function* inflate(entry: FileEntry): Chunks {
     checkExpansion(source, entry.uncompressedSize);
