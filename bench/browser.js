@@ -1,9 +1,10 @@
 // A million states, solved in a page of headless Chromium on each backend. It needs the built package.
+import { bestEnvironment } from '../scripts/adapters.js';
 import { launch, servePlainPage } from '../test/support/browser.js';
 import { TOLERANCE } from './models.js';
 
-/** It mixes at once, so a software adapter finishes too. Its transitions are more than an f32 can count. */
-const MODEL = { states: 1_000_000, actions: 4, successors: 5 };
+/** It mixes at once, so a software adapter finishes too. */
+const MODEL = { states: 1_000_000, actions: 2, successors: 4 };
 const WARM_UP_STATES = 1000;
 
 /** Runs in the page. The time is from the model's arrays to the result, with the shaders already compiled. */
@@ -29,9 +30,9 @@ async function solveOnEach({ parameters, warmUpStates, tolerance }) {
   return rows.map((row) => ({ states: model.stateCount, transitions: model.targets.length, ...row }));
 }
 
-/** One row for each backend. The GPU is SwiftShader, unless WESSELS_ADAPTER is `native`. */
+/** One row for each backend. A machine with a GPU needs Chrome installed; any other uses SwiftShader. */
 export async function measureBrowser() {
-  const browser = await launch();
+  const browser = await launch({ native: !bestEnvironment().software });
   const site = await servePlainPage({ isolated: true });
   try {
     const page = await browser.newPage();

@@ -23,11 +23,11 @@ export function sha256(parts: ArrayBufferView[]): Buffer {
  * and method do not, so a solve may resume with others. Saved checkpoints depend on every detail of this.
  */
 export function fingerprint(model: Model, { reach, avoid, until, average }: Flags): Buffer {
-  const { stateOffsets, rowOffsets, targets, probabilities, rewards, rowScales, discount, minimize } = model;
+  const { stateOffsets, rowOffsets, targets, probabilities, rewards, rowMasses, discount, minimize } = model;
   const sets = [reach, avoid, until].map((set) =>
     set === undefined ? new Uint8Array() : statesWhere(model, set),
   );
-  const arrays = [stateOffsets, rowOffsets, targets, probabilities, rewards, rowScales, ...sets];
-  const settings = [discount, Number(minimize), Number(average ?? false)];
+  const arrays = [stateOffsets, rowOffsets, targets, probabilities, rewards, ...sets];
+  const settings = [discount, ...[minimize, average, rowMasses].map((setting) => (setting ? 1 : 0))];
   return sha256([Float64Array.of(...settings, ...arrays.map(({ length }) => length)), ...arrays]);
 }

@@ -1,4 +1,4 @@
-import manifest from '../../package.json' with { type: 'json' };
+import { createRequire } from 'node:module';
 import { show } from '../check.js';
 import { InputError } from '../node/index.js';
 import { EXIT, type Command } from './command.js';
@@ -22,7 +22,7 @@ function commandNamed(name: string): Command {
 /** The text that the arguments ask for instead of any work. */
 function textAskedFor([first, ...rest]: string[]): string[] | undefined {
   const isHelp = (word: string) => word === '--help' || word === '-h';
-  if (first === '--version') return [manifest.version];
+  if (first === '--version') return [createRequire(import.meta.url)('wessels/package.json').version];
   if (first === 'help' && rest.length) return commandHelp(rest[0], commandNamed(rest[0]));
   if (first === 'help' || isHelp(first)) return overview(COMMANDS);
   return rest.some(isHelp) ? commandHelp(first, commandNamed(first)) : undefined;

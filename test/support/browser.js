@@ -21,16 +21,16 @@ export function builtPackage() {
   return folder;
 }
 
-function executable() {
+function executable(native) {
   if (process.env.WESSELS_CHROME) return { executablePath: process.env.WESSELS_CHROME };
-  return hasBundledAdapter ? bundledChromium() : { channel: 'chrome' };
+  return hasBundledAdapter && !native ? bundledChromium() : { channel: 'chrome' };
 }
 
 /**
  * Starts the browser that WESSELS_CHROME names, else the bundled one, else the installed Chrome. Its GPU is
- * SwiftShader, unless WESSELS_ADAPTER is `native`. No host name resolves in it.
+ * SwiftShader, or with `native` the machine's own, which the bundled one cannot drive. No host name resolves in it.
  */
-export function launch() {
+export function launch({ native = process.env.WESSELS_ADAPTER === 'native' } = {}) {
   const software = [
     '--use-webgpu-adapter=swiftshader',
     '--use-angle=swiftshader',
@@ -41,13 +41,13 @@ export function launch() {
     '--disable-accelerated-2d-canvas',
   ];
   return chromium.launch({
-    ...executable(),
+    ...executable(native),
     args: [
       '--disable-background-networking',
       '--no-proxy-server',
       `--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE ${HOST}`,
       '--enable-unsafe-webgpu',
-      ...(process.env.WESSELS_ADAPTER === 'native' ? ['--enable-gpu'] : software),
+      ...(native ? ['--enable-gpu'] : software),
     ],
   });
 }
