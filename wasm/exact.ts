@@ -1,5 +1,5 @@
 // The proving passes. docs/theory.md derives every error term.
-import { gatherPair, get, getPair, index, job, set, setIndex, total } from './job';
+import { gatherPair, get, getPair, greater, index, job, set, setIndex, total } from './job';
 
 const UNIT: f64 = 1.1102230246251565e-16;
 const SUM_RUN: u32 = 32;
@@ -9,8 +9,8 @@ let rowSum: f64 = 0;
 let rowMagnitude: f64 = 0;
 let rowMass: f64 = 0;
 
-/** Σp·v, Σp·|v| and Σp over at most SUM_RUN transitions. */
-function sumRun(vector: usize, t: u32, end: u32): void {
+/** Σp·v, Σp·|v| and Σp over at most SUM_RUN transitions. A solve's first v is 0, and need not be gathered. */
+function sumRun(vector: usize, isZero: bool, t: u32, end: u32): void {
   const probabilities = job().probabilities;
   const targets = job().targets;
   let sum = f64x2.splat(0);
@@ -18,7 +18,7 @@ function sumRun(vector: usize, t: u32, end: u32): void {
   let mass = f64x2.splat(0);
   for (; end - t >= 2; t += 2) {
     const p = getPair(probabilities, t);
-    const term = f64x2.mul(p, gatherPair(vector, targets, t));
+    const term = isZero ? f64x2.splat(0) : f64x2.mul(p, gatherPair(vector, targets, t));
     sum = f64x2.add(sum, term);
     magnitude = f64x2.add(magnitude, f64x2.abs(term));
     mass = f64x2.add(mass, p);
@@ -31,13 +31,13 @@ function sumRun(vector: usize, t: u32, end: u32): void {
 }
 
 /** The same over a long row, with Kahan's compensation from run to run. */
-function sumLongRow(vector: usize, t: u32, end: u32): void {
+function sumLongRow(vector: usize, isZero: bool, t: u32, end: u32): void {
   let sums = f64x2.splat(0);
   let lost = f64x2.splat(0);
   let magnitude: f64 = 0;
   while (t < end) {
     const stop = t + min(end - t, SUM_RUN);
-    sumRun(vector, t, stop);
+    sumRun(vector, isZero, t, stop);
     const run = f64x2.sub(f64x2(rowSum, rowMass), lost);
     const next = f64x2.add(sums, run);
     lost = f64x2.sub(f64x2.sub(next, sums), run);
@@ -50,9 +50,9 @@ function sumLongRow(vector: usize, t: u32, end: u32): void {
   rowMagnitude = magnitude;
 }
 
-function sumRow(vector: usize, t: u32, end: u32): void {
-  if (end - t <= SUM_RUN) sumRun(vector, t, end);
-  else sumLongRow(vector, t, end);
+function sumRow(vector: usize, isZero: bool, t: u32, end: u32): void {
+  if (end - t <= SUM_RUN) sumRun(vector, isZero, t, end);
+  else sumLongRow(vector, isZero, t, end);
 }
 
 // What `encloseRow` leaves: the advantage, its error bound, and the relative error that gave it.
@@ -65,7 +65,7 @@ function encloseRow(row: u32, reward: f64, own: f64): void {
   const from = index(j.rowOffsets, row);
   const end = index(j.rowOffsets, row + 1);
   const factor = get(j.rowFactors, row);
-  sumRow(j.a, from, end);
+  sumRow(j.a, (j.flags & ALL_ZERO) !== 0, from, end);
   // The input's error, the sum's, and 6u: p·w, the factor, adding r, taking w(i), A ± e, and the second order.
   rowError = j.x + (min(end - from, SUM_RUN + 3) + 6) * UNIT;
   advantage = reward + factor * rowSum - own;
@@ -75,10 +75,11 @@ function encloseRow(row: u32, reward: f64, own: f64): void {
 
 export const HAS_GAUGE: u32 = 1;
 export const SEEKS_GAUGE: u32 = 2;
+export const ALL_ZERO: u32 = 4;
 
 /**
  * a: values, b: gauge, x: relative error, y: underflow allowance, z: typical reward, w: gauge slack.
- * The record is that of `Certificate`, with quotients still to be rounded outward.
+ * The record is that of `Certificate`, with quotients still to be rounded outward, and then the range of Σp·ξ.
  */
 export function certify(first: u32, last: u32, record: usize): void {
   const j = job();
@@ -93,6 +94,8 @@ export function certify(first: u32, last: u32, record: usize): void {
   let valueMax: f64 = 0;
   let gaugeMax: f64 = 0;
   let leastValue = Infinity;
+  let mostOnward: f64 = 0;
+  let leastOnward: f64 = 1;
   for (let state = first; state < last; state++) {
     const own = get(j.a, state);
     const xi = hasGauge ? get(j.b, state) : 1;
@@ -116,10 +119,12 @@ export function certify(first: u32, last: u32, record: usize): void {
         continue;
       }
       encloseRow(row, reward, own);
-      if (hasGauge) sumRow(j.b, index(j.rowOffsets, row), index(j.rowOffsets, row + 1));
+      if (hasGauge) sumRow(j.b, false, index(j.rowOffsets, row), index(j.rowOffsets, row + 1));
       const onward = get(j.rowFactors, row) * (hasGauge ? rowSum : rowMass);
+      mostOnward = greater(mostOnward, onward);
+      leastOnward = -greater(-leastOnward, -onward);
       const drift = xi - onward;
-      const driftError = rowError * max(xi, onward);
+      const driftError = rowError * greater(xi, onward);
       const least = drift - driftError;
       const most = drift + driftError;
       const high = advantage + error;
@@ -143,7 +148,7 @@ export function certify(first: u32, last: u32, record: usize): void {
       }
       const searchReward = seeksGauge ? min(1, 2 + advantage / j.w) - drift : advantage;
       set(j.searchRewards, row, searchReward);
-      if (searchReward > residual) residual = searchReward;
+      residual = greater(residual, searchReward);
     }
     setIndex(j.policy, state, choice);
     if (bestRatio < lower) lower = bestRatio;
@@ -164,6 +169,8 @@ export function certify(first: u32, last: u32, record: usize): void {
   set(record, 6, -lower);
   set(record, 7, -residualMin);
   set(record, 8, -leastValue);
+  set(record, 9, mostOnward);
+  set(record, 10, -leastOnward);
 }
 
 /** a: values, to: the next values, x and y: as for `certify`, z: slack. The record is that of `Advance`. */

@@ -13,6 +13,8 @@ export class Job {
   rewardErrors: usize;
   searchRewards: usize;
   selfLoops: usize;
+  marks: usize;
+  evaluated: usize;
   policy: usize;
   packedRows: usize;
   packedStarts: usize;
@@ -26,6 +28,7 @@ export class Job {
   // Part p holds states partStarts[p] to partStarts[p + 1] - 1.
   partStarts: usize;
   hasRewardErrors: u32;
+  maySleep: u32;
   partCount: u32;
   // The current operation.
   kernel: u32;
@@ -75,6 +78,11 @@ export function setPair(array: usize, i: u32, value: v128): void {
 export function gatherPair(vector: usize, targets: usize, t: u32): v128 {
   const first = v128.load64_zero(vector + ((index(targets, t) as usize) << 3));
   return v128.load64_lane(vector + ((index(targets, t + 1) as usize) << 3), first, 1);
+}
+
+/** The second if it is greater, else the first. It is one instruction, where `max` must look for NaN. */
+export function greater(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
 }
 
 export function total(pair: v128): f64 {

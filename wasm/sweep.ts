@@ -1,5 +1,5 @@
 // Search passes over all rows. a: from, x: the scale of the search rewards.
-import { get, index, job, rowProduct, set, setIndex } from './job';
+import { get, greater, index, job, rowProduct, set, setIndex } from './job';
 
 export function sweep(first: u32, last: u32): void {
   const j = job();
@@ -24,8 +24,53 @@ export function sweep(first: u32, last: u32): void {
       const q =
         get(rewards, row) * scale + get(rowFactors, row) * rowProduct(probabilities, targets, from, t, end);
       choice = select(row, choice, q > best);
-      best = f64x2.extract_lane(f64x2.pmax(f64x2.splat(best), f64x2.splat(q)), 0);
+      best = greater(best, q);
       t = end;
+    }
+    set(j.to, state, best);
+    setIndex(j.policy, state, choice - firstRow);
+  }
+}
+
+/**
+ * A sweep that skips rows which cannot be best, after Hastings. y is the total that the rows' differences can have
+ * moved so far; a row is left out until that passes its mark. flags: there are no marks yet.
+ */
+export function sweepContenders(first: u32, last: u32): void {
+  const j = job();
+  const rowOffsets = j.rowOffsets;
+  const targets = j.targets;
+  const probabilities = j.probabilities;
+  const marks = j.marks;
+  const from = j.a;
+  const scale = j.x;
+  const moved = j.y;
+  const limit = j.flags ? Infinity : moved;
+  for (let state = first; state < last; state++) {
+    const firstRow = index(j.stateOffsets, state);
+    const endRow = index(j.stateOffsets, state + 1);
+    let best = firstRow === endRow ? get(j.packedRewards, state) * scale : -Infinity;
+    let choice = firstRow;
+    for (let row = firstRow; row < endRow; row++) {
+      if (get(marks, row) > limit) continue;
+      const sum = rowProduct(
+        probabilities,
+        targets,
+        from,
+        index(rowOffsets, row),
+        index(rowOffsets, row + 1),
+      );
+      const q = get(j.searchRewards, row) * scale + get(j.rowFactors, row) * sum;
+      // The mark holds the row's worth until the state's best is known.
+      set(marks, row, q);
+      store<u8>(j.evaluated + row, 1);
+      choice = select(row, choice, q > best);
+      best = greater(best, q);
+    }
+    for (let row = firstRow; row < endRow; row++) {
+      const mark = get(marks, row);
+      set(marks, row, select(moved + (best - mark), mark, load<u8>(j.evaluated + row)));
+      store<u8>(j.evaluated + row, 0);
     }
     set(j.to, state, best);
     setIndex(j.policy, state, choice - firstRow);
@@ -83,7 +128,7 @@ export function relax(first: u32, last: u32): void {
       }
       const rise = (get(rewards, row) * scale - own + get(rowFactors, row) * sum) * get(selfLoops, row);
       choice = select(row, choice, rise > best);
-      best = f64x2.extract_lane(f64x2.pmax(f64x2.splat(best), f64x2.splat(rise)), 0);
+      best = greater(best, rise);
     }
     set(to, state, own + best);
     setIndex(j.policy, state, choice - firstRow);

@@ -4,7 +4,7 @@ import { advance, certify } from './exact';
 import { factor, precondition } from './factor';
 import { index, job } from './job';
 import { applyPolicy, pack, planSlots } from './policy';
-import { findSelfLoops, relax, sweep } from './sweep';
+import { findSelfLoops, relax, sweep, sweepContenders } from './sweep';
 import { combine, dot, fold, range } from './vectors';
 
 // The build defines SHARED: whether the memory is shared.
@@ -51,6 +51,8 @@ function runPart(part: u32): void {
       return dot(first, last, record);
     case 12:
       return range(first, last, record);
+    case 13:
+      return sweepContenders(first, last);
     default:
       return fold(first, last);
   }
@@ -63,7 +65,7 @@ function claimParts(thread: u32): void {
     const part = (thread + n) % count;
     if (atomic.xchg<i32>(PARTS + part * STRIDE + CLAIM, 0)) {
       runPart(part);
-      atomic.sub<i32>(UNFINISHED, 1);
+      if (atomic.sub<i32>(UNFINISHED, 1) === 1 && thread) atomic.notify(UNFINISHED);
     }
   }
 }
@@ -100,8 +102,10 @@ export function run(
   atomic.add<i32>(EPOCH, 1);
   atomic.notify(EPOCH);
   claimParts(0);
-  // A page's main thread may not sleep.
-  while (atomic.load<i32>(UNFINISHED));
+  // On a busy machine a thread may lose its core in mid-part, and sleeping gives it ours.
+  for (let spin = 0, left: i32; (left = atomic.load<i32>(UNFINISHED)); spin++) {
+    if (spin > SPINS && j.maySleep) atomic.wait<i32>(UNFINISHED, left, -1);
+  }
 }
 
 /** The life of a worker thread. */

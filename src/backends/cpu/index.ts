@@ -52,7 +52,7 @@ export async function loadOnCpu(system: StoredSystem, limits: Partial<CpuLimits>
     throw error;
   }
   const machine = new Machine(shards);
-  const search = new CpuSearch(machine);
+  const search = new CpuSearch(machine, system);
   return { machine, search, proof: new CpuProof(machine, system.relativeError, search), dispose };
 }
 

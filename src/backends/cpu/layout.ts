@@ -12,7 +12,8 @@ export interface Span {
 export const VALUES = VECTOR_COUNT;
 export const GAUGE = VECTOR_COUNT + 1;
 export const SPARE = VECTOR_COUNT + 2;
-export const OWN_VECTORS = VECTOR_COUNT + 3;
+export const LAST_SWEPT = VECTOR_COUNT + 3;
+export const OWN_VECTORS = VECTOR_COUNT + 4;
 
 /** The arrays of wasm/job.ts, in its order: what each runs over, and the bytes of an entry. */
 export const ARRAYS = {
@@ -25,6 +26,8 @@ export const ARRAYS = {
   rewardErrors: ['row', 8],
   searchRewards: ['row', 8],
   selfLoops: ['row', 8],
+  marks: ['row', 8],
+  evaluated: ['row', 1],
   policy: ['state', 4],
   packedRows: ['state', 4],
   packedStarts: ['state', 4],

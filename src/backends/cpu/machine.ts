@@ -23,6 +23,8 @@ export interface Operation {
 /** Runs kernels over all shards of a system. */
 export class Machine {
   readonly shards: Shard[];
+  /** The range of the rows' sums of p̃, as far as an exact pass has shown it. It only steers the search. */
+  rowSums = { most: 1, least: 0 };
   private readonly stateCount: number;
   private readonly records: Float64Array[];
   private readonly written = new Set<number>();

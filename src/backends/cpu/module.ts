@@ -15,7 +15,8 @@ export const KERNELS = {
   combine: 10,
   dot: 11,
   range: 12,
-  fold: 13,
+  sweepContenders: 13,
+  fold: 14,
 };
 
 const compiled = new Map<boolean, Promise<WebAssembly.Module>>();

@@ -6,6 +6,7 @@ import type { Machine } from './machine.js';
 // The flags of `certify` in wasm/exact.ts.
 const HAS_GAUGE = 1;
 const SEEKS_GAUGE = 2;
+const ALL_ZERO = 4;
 
 export class CpuProof implements Proof {
   private readonly machine: Machine;
@@ -49,9 +50,13 @@ export class CpuProof implements Proof {
       y: this.underflow,
       z: typical,
       w: gaugeSlack,
-      flags: (hasGauge ? HAS_GAUGE : 0) | (gaugeSlack === undefined ? 0 : SEEKS_GAUGE),
+      flags:
+        (hasGauge ? HAS_GAUGE : 0) |
+        (gaugeSlack === undefined ? 0 : SEEKS_GAUGE) |
+        (this.reach ? 0 : ALL_ZERO),
       gathers: hasGauge ? 2 : 1,
     });
+    if (!hasGauge) machine.rowSums = { most: machine.greatest(9), least: -machine.greatest(10) };
     return {
       upper: above(machine.greatest(0)),
       residualMax: machine.greatest(1),
@@ -81,7 +86,8 @@ export class CpuProof implements Proof {
     const { machine } = this;
     let over = 0;
     let under = 0;
-    this.reach = reach;
+    // Never 0, which would mark the new w as all zero.
+    this.reach = above(reach);
     for (let step = 0; step < count; step++) {
       await machine.breathe();
       machine.run('advance', {

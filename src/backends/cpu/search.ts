@@ -1,5 +1,10 @@
 import { ONE, SCALAR_COUNT, type Scalar, type Search, type Term, type Vector } from '../backend.js';
+import type { StoredSystem } from '../system.js';
+import { LAST_SWEPT } from './layout.js';
 import type { Machine } from './machine.js';
+
+/** Skipping a row pays when that saves whole cache lines of its transitions. */
+const SKIPPED_LENGTH = 8;
 
 export class CpuSearch implements Search {
   readonly epsilon = Number.EPSILON;
@@ -14,18 +19,39 @@ export class CpuSearch implements Search {
   private hasNewRewards = true;
   private hasFactors = false;
 
-  constructor(machine: Machine) {
+  private readonly skipsRows: boolean;
+  /** How far the differences between a state's rows can have moved since the search's first sweep. */
+  private moved?: number;
+
+  constructor(machine: Machine, system: StoredSystem) {
     this.machine = machine;
+    const rowCount = system.rewards.length;
+    this.skipsRows = rowCount >= 2 * system.stateCount && system.targets.length >= SKIPPED_LENGTH * rowCount;
     this.scalars[ONE] = 1;
   }
 
   restart(unit: number): void {
     this.unit = unit;
     this.hasNewRewards = true;
+    this.moved = undefined;
   }
 
   sweep(from: Vector, to: Vector): void {
-    this.machine.run('sweep', { to, a: from, x: 1 / this.unit, gathers: 1 });
+    const operation = { to, a: from, x: 1 / this.unit, gathers: 1 };
+    if (!this.skipsRows) return this.machine.run('sweep', operation);
+    const isFirst = this.moved === undefined;
+    this.moved = isFirst ? 0 : this.moved! + this.spreadSinceLastSweep(from);
+    this.machine.run('sweepContenders', { ...operation, y: this.moved, flags: Number(isFirst) });
+    this.combine(LAST_SWEPT, [from, ONE, 1]);
+  }
+
+  /** The most by which the change of the vector can have raised one row against another. */
+  private spreadSinceLastSweep(vector: Vector): number {
+    const { machine } = this;
+    machine.run('range', { a: vector, b: LAST_SWEPT, x: 1 });
+    const { most, least } = machine.rowSums;
+    const carried = (change: number): number => change * (change >= 0 ? most : least);
+    return carried(machine.greatest(0)) + carried(machine.greatest(1));
   }
 
   relax(from: Vector, to: Vector, backward: boolean): void {

@@ -55,7 +55,13 @@ export class Shard {
     const partStarts = planParts(system, span, team.threadCount);
     const partCount = partStarts.length - 1;
     new Uint32Array(buffer, PART_STARTS, partStarts.length).set(partStarts);
-    const fields = [...Object.values(this.pointers), PART_STARTS, system.rewardErrors ? 1 : 0, partCount];
+    const fields = [
+      ...Object.values(this.pointers),
+      PART_STARTS,
+      system.rewardErrors ? 1 : 0,
+      Number(team.maySleep),
+      partCount,
+    ];
     new Uint32Array(buffer, JOB, fields.length).set(fields);
     this.records = Array.from(
       { length: partCount },

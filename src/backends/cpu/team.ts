@@ -13,6 +13,8 @@ export interface Team {
   readonly buffer: ArrayBufferLike;
   readonly threadCount: number;
   readonly threads: Thread[];
+  /** Whether the calling thread may block, as a page's main thread may not. */
+  readonly maySleep: boolean;
   /** The kernel's number, then the operation's fields of wasm/job.ts. */
   readonly run: (...job: number[]) => void;
 }
@@ -53,6 +55,15 @@ function startThreads(count: number, module: WebAssembly.Module, memory: WebAsse
   return threads;
 }
 
+function canWait(memory: WebAssembly.Memory): boolean {
+  try {
+    Atomics.wait(new Int32Array(memory.buffer), 0, 0, 0);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** A team with at least that much memory, which may hold anything. */
 export async function hireTeam(bytes: number, threadCount: number): Promise<Team> {
   const waiting = takeIdle();
@@ -63,7 +74,13 @@ export async function hireTeam(bytes: number, threadCount: number): Promise<Team
   const memory = allocate(bytes, shared);
   const threads = startThreads(threadCount - 1, module, memory);
   const { exports } = await WebAssembly.instantiate(module, { env: { memory } });
-  return { buffer: memory.buffer, threadCount, threads, run: exports.run as Team['run'] };
+  return {
+    buffer: memory.buffer,
+    threadCount,
+    threads,
+    maySleep: shared && canWait(memory),
+    run: exports.run as Team['run'],
+  };
 }
 
 export function releaseTeam(team: Team): void {
