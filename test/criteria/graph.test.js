@@ -51,9 +51,10 @@ test('end components are those of the textbook algorithm', () => {
     const expected = successors.flatMap((rows, state) => rows.map((to) => +kept[state].includes(to)));
     expect([...inner], `seed ${seed}`).toEqual(expected);
     const leaders = kept.map((rows, state) => (rows.length ? Math.min(...closure(kept, state)) : -1));
-    expect([...of.map((component) => (component < 0 ? -1 : of.indexOf(component)))], `seed ${seed}`).toEqual(
-      leaders,
-    );
+    expect(
+      Array.from(of, (component) => (component < 0 ? -1 : of.indexOf(component))),
+      `seed ${seed}`,
+    ).toEqual(leaders);
   }
 });
 

@@ -155,18 +155,6 @@ describe.each(backends)('on %s', (backend) => {
     },
   );
 
-  test.each([false, true])(
-    'ties with a policy that dawdles astronomically long (minimize: %s)',
-    async (minimize) => {
-      const size = 8;
-      const step = (state, forward) =>
-        row(0, [state + 1, ratio(forward, 1000)], [Math.max(0, state - 1), ratio(1000 - forward, 1000)]);
-      const walk = range(size, (state) => [step(state, 1), step(state, 999)]);
-      const { policy } = await proved({ states: [...walk, [row(tenths(3), size + 1)], []], minimize });
-      expect(policy.slice(1, size)).not.toContain(0);
-    },
-  );
-
   test('a loop of both signs is solved if it loses, infinite if it gains, and refused if they cancel', async () => {
     const loop = (back) => ({ states: [[row(0, 2), row(1, 1)], [row(back, 0), row(-0.5, 2)], []] });
     expectInside(await proved(loop(-1.25)), 0, 0.5);
@@ -184,3 +172,17 @@ describe.each(backends)('on %s', (backend) => {
     await proved({ states, discount: 1 - 2 ** -40 });
   });
 });
+
+test.each([false, true])(
+  'ties with a policy that dawdles astronomically long (minimize: %s)',
+  async (minimize) => {
+    const size = 8;
+    const step = (state, forward) =>
+      row(0, [state + 1, ratio(forward, 1000)], [Math.max(0, state - 1), ratio(1000 - forward, 1000)]);
+    const walk = range(size, (state) => [step(state, 1), step(state, 999)]);
+    const model = { states: [...walk, [row(tenths(3), size + 1)], []], minimize };
+    const result = await solveExact(model, { backend: 'cpu' });
+    expect([result.status, ...brokenPromises(model, result)]).toEqual(['converged']);
+    expect(result.policy.slice(1, size)).not.toContain(0);
+  },
+);

@@ -32,14 +32,18 @@ function boundRow(model: AnyModel, row: number, values: Float64Array, direction:
   const { rowOffsets, targets, probabilities, rewards, rewardErrors, relativeError } = model;
   let sum = rewards[row];
   let magnitude = Math.abs(sum);
+  let largest = 1;
   for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++) {
     const term = probabilities[t] * values[targets[t]];
     sum += term;
     magnitude += Math.abs(term);
+    largest = Math.max(largest, Math.abs(values[targets[t]]));
   }
   // One u for each addition, and one each for the products, the last line and the second-order terms.
   const rounding = (rowOffsets[row + 1] - rowOffsets[row] + 3) * UNIT;
-  const error = (relativeError + rounding) * magnitude + (rewardErrors ? rewardErrors[row] : 0) + UNDERFLOW;
+  // A probability that underflowed is off by an absolute amount, which the value then multiplies.
+  const underflow = UNDERFLOW * largest;
+  const error = (relativeError + rounding) * magnitude + (rewardErrors ? rewardErrors[row] : 0) + underflow;
   return error < Infinity ? sum + direction * error : direction * Infinity;
 }
 

@@ -1,6 +1,6 @@
 import type { Components } from '../../model/graph/end-components.js';
 import type { AnyModel } from '../../model/model.js';
-import { UNDERFLOW, UNIT } from '../../rounding.js';
+import { finite, UNDERFLOW, UNIT } from '../../rounding.js';
 
 /**
  * What one vector w proves about the gains of end components. A row's rate is (r + Σp·w − w(i)) / duration. In the
@@ -34,7 +34,7 @@ function rateRow(model: AnyModel, state: number, row: number, w: Float64Array, r
     moves ||= step !== 0;
   }
   const duration = durations ? durations[row] : 1;
-  rates[row] = (rewards[row] + change * rowScales[row]) / duration;
+  rates[row] = finite((rewards[row] + change * rowScales[row]) / duration);
   magnitude = magnitude * rowScales[row] + Math.abs(rewards[row]);
   // The model's error enters the terms and the duration. One u for each addition, and one each for the difference,
   // the product, the scale, the reward, the division, the caller's sum and the second-order terms.

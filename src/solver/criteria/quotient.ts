@@ -1,5 +1,5 @@
 import type { Components } from '../../model/graph/end-components.js';
-import type { Graph, Mask } from '../../model/graph/graph.js';
+import { isEdge, type Graph, type Mask } from '../../model/graph/graph.js';
 import type { AnyModel } from '../../model/model.js';
 import { above, sumError, sumRange, UNDERFLOW, UNIT } from '../../rounding.js';
 
@@ -153,12 +153,14 @@ class RowWriter {
     let end = this.rowOffsets[row];
     let leaves = false;
     for (let t = rowOffsets[origin]; t < rowOffsets[origin + 1]; t++) {
+      if (!isEdge(this.graph.model, t)) continue;
       const p = probabilities[t] * rowScales[origin] * (transitionDiscounts ? transitionDiscounts[t] : 1);
       const target = this.classes[targets[t]];
-      if (p > 0 && target < 0) leaves = true;
-      else if (p > 0 && target !== skipped) {
+      if (target < 0) leaves = true;
+      else if (target !== skipped) {
         this.targets[end] = target;
-        this.probabilities[end++] = p / divisor;
+        // A product that underflowed must stay an edge: it may lead to an infinite value.
+        this.probabilities[end++] = Math.max(p / divisor, Number.MIN_VALUE);
       }
     }
     this.rowOffsets[row + 1] = end;

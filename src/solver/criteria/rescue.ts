@@ -18,6 +18,8 @@ import { once, shareOf } from './solution.js';
 const NEGLIGIBLE = [2 ** -20, 2 ** -30, 2 ** -40];
 /** The errors of the relaxed values add up along the policy that is chosen by them, so they get little of the tolerance. */
 const SHARE = 2 ** -10;
+/** Relaxed values this far from the estimate, relative to their size, show that its plateaus are not real. */
+const REFUTING = 2 ** -10;
 /** Any policy that lives within a tenth of the shortest time will do. */
 const ROUGHLY: Tolerance = { absolute: 0, relative: 0.1, typical: 1 };
 
@@ -36,6 +38,7 @@ class Rescue {
   private readonly tolerance: Tolerance;
   /** The core's own iterate, which is often right where it could prove nothing. */
   private readonly estimate: Float64Array;
+  private isEstimateRefuted = false;
 
   constructor(core: Core, graph: Graph, tolerance: Tolerance, first: Solution) {
     this.core = core;
@@ -62,6 +65,7 @@ class Rescue {
 
   /** Where values are level, a policy may dawdle astronomically long at no loss, and no weights can be found. */
   async mergePlateaus(slack: number): Promise<void> {
+    if (this.isEstimateRefuted) return;
     const { graph, estimate } = this;
     const { edgeOffsets, targets, owners, ending } = graph;
     const isLevel = (row: number) =>
@@ -75,6 +79,9 @@ class Rescue {
     );
     if (merged.count === 0) return;
     const { values, lower, upper } = await this.relax(merged);
+    const far = REFUTING * this.scale;
+    this.isEstimateRefuted = values.some((value, state) => Math.abs(value - estimate[state]) > far);
+    if (this.isEstimateRefuted) return;
     const doubt = upper.reduce((most, high, state) => Math.max(most, high - lower[state]), slack);
     const rows = this.nearBestRows(values, doubt);
     const tried = rowsOf(graph, this.best.policy);
