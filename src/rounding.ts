@@ -17,6 +17,11 @@ export function below(x: number): number {
   return -above(-x);
 }
 
+/** The nearest finite number. A result that overflowed is huge, and must not pass for a true infinity. */
+export function finite(x: number): number {
+  return Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, x));
+}
+
 /** Sums run plainly over this many terms, and with compensation across such runs. */
 export const SUM_RUN = 32;
 

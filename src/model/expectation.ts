@@ -1,4 +1,4 @@
-import { sumError, sumRange, UNDERFLOW, UNIT } from '../rounding.js';
+import { finite, sumError, sumRange, UNDERFLOW, UNIT } from '../rounding.js';
 import type { Rows } from './model.js';
 import { INPUT_ERROR, type CheckedRows } from './row-rules.js';
 
@@ -27,7 +27,8 @@ export function expectations(
     for (let n = 0; n < length; n++) {
       const p = probabilities[from + n];
       const x = p === 0 ? 0 : perTransition[from + n];
-      terms[n] = p * rowScales[row] * x;
+      // Halved, so that finite numbers cannot overflow in their sum.
+      terms[n] = p * rowScales[row] * (x / 2);
       magnitude += Math.abs(terms[n]);
       plain += x;
       allZero &&= x === 0;
@@ -35,9 +36,9 @@ export function expectations(
     if (!Number.isFinite(magnitude)) {
       means[row] = plain;
     } else if (!allZero) {
-      means[row] = sumRange(terms, 0, length);
+      means[row] = finite(2 * sumRange(terms, 0, length));
       // One u for the product, and one for the second-order terms and the rounding of this line.
-      errors[row] = (relativeError + INPUT_ERROR + sumError(length) + 2 * UNIT) * magnitude + UNDERFLOW;
+      errors[row] = 2 * (relativeError + INPUT_ERROR + sumError(length) + 2 * UNIT) * magnitude + UNDERFLOW;
     }
   }
   return { means, errors };

@@ -20,6 +20,8 @@ type Timed = Pick<Model, 'transitionDiscounts' | 'durations' | 'relativeError'>;
 
 /** exp(−x) is 0 in f64 beyond this. */
 const EXP_UNDERFLOW = 746;
+/** The expected duration of a row is then far above what underflow can cost it. */
+const LEAST_DURATION = 1e-280;
 
 function checkEach(rows: Rows, values: Float64Array, what: string, accepts: (x: number) => boolean): void {
   const bad = values.findIndex((x) => !accepts(x));
@@ -47,7 +49,12 @@ function durationsPerTransition(rows: Rows, given: ArrayLike<number>): Float64Ar
     durations = new Float64Array(targets.length);
     perRow.forEach((duration, row) => durations.fill(duration, rowOffsets[row], rowOffsets[row + 1]));
   }
-  checkEach(rows, durations, 'a duration must be positive and finite', (x) => x > 0 && x < Infinity);
+  checkEach(
+    rows,
+    durations,
+    `a duration must be positive (at least ${LEAST_DURATION}) and finite`,
+    (x) => x >= LEAST_DURATION && x < Infinity,
+  );
   return durations;
 }
 
@@ -82,7 +89,8 @@ export function resolveTiming(rows: Rows, checked: CheckedRows, timing: Timing):
   // exp turns the absolute error of its argument into a relative one, and adds under two ulps (4u) of its own.
   const expError = exponent * (2 * INPUT_ERROR + UNIT) + 4 * UNIT;
   return {
-    transitionDiscounts: durations.map((duration) => Math.exp(-discountRate * duration)),
+    // A discount of exactly 1 would let a loop go on for ever, and make its value infinite.
+    transitionDiscounts: durations.map((duration) => Math.min(1 - UNIT, Math.exp(-discountRate * duration))),
     relativeError: relativeError + expError + UNIT,
   };
 }

@@ -1,4 +1,5 @@
 import type { AnyModel } from '../model/model.js';
+import { finite } from '../rounding.js';
 import type { Solution, Tolerance } from './plan.js';
 import type { Status } from './result.js';
 
@@ -71,10 +72,6 @@ export function judge(
 /** The midpoint of the bounds. Where one is infinite, the estimate, kept between them. */
 export function centre(lower: number, upper: number, estimate: number): number {
   const middle = lower / 2 + upper / 2;
-  const finite = Math.max(
-    -Number.MAX_VALUE,
-    Math.min(Number.MAX_VALUE, Number.isFinite(middle) ? middle : estimate),
-  );
   // Adding 0 turns −0 into 0.
-  return Math.min(upper, Math.max(lower, finite)) + 0;
+  return Math.min(upper, Math.max(lower, finite(Number.isFinite(middle) ? middle : estimate))) + 0;
 }

@@ -52,9 +52,10 @@ function descend(model: AnyModel, { lower, upper }: Escape, visited: number, bac
       let low = 0;
       let high = 0;
       for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++) {
-        const p = transitionDiscounts ? probabilities[t] * transitionDiscounts[t] : probabilities[t];
-        low += p * lower[targets[t]];
-        high += p * upper[targets[t]];
+        // The bounds go first: they may be large, and a product that underflowed could not be raised again.
+        const own = transitionDiscounts ? transitionDiscounts[t] : 1;
+        low += probabilities[t] * lower[targets[t]] * own;
+        high += probabilities[t] * upper[targets[t]] * own;
       }
       const factor = model.discount * rowScales[row];
       const padding = 1 + (rowError + (rowOffsets[row + 1] - rowOffsets[row]) * UNIT);

@@ -1,7 +1,7 @@
 import { expectations, type Expectations } from '../../model/expectation.js';
 import type { AnyModel } from '../../model/model.js';
 import { INPUT_ERROR } from '../../model/row-rules.js';
-import { above, UNIT } from '../../rounding.js';
+import { above, finite, UNIT } from '../../rounding.js';
 
 /** Σp·x over each row, with all discounts folded into p, for a number x per state. */
 export function onward(model: AnyModel, perState: Float64Array): Expectations {
@@ -31,9 +31,10 @@ export function lookAhead(model: AnyModel, perState: Float64Array, side: -1 | 0 
     const sum = reward + means[row];
     // Successors of both infinities leave the sum open.
     if (Number.isNaN(sum)) return side && side * Infinity;
-    if (!side || !Number.isFinite(sum)) return sum;
+    if (!side || !Number.isFinite(means[row])) return sum;
+    const near = finite(sum);
     const error =
-      errors[row] + (rewardErrors?.[row] ?? 0) + relativeError * Math.abs(reward) + UNIT * Math.abs(sum);
-    return side * above(side * sum + above(error));
+      errors[row] + (rewardErrors?.[row] ?? 0) + relativeError * Math.abs(reward) + UNIT * Math.abs(near);
+    return side * above(side * near + above(error));
   });
 }
