@@ -1,6 +1,6 @@
 // The card with the status of a solve and its result.
 import type { Progress } from 'wessels';
-import { counted, durationText, widthText } from '../../src/cli/numbers.js';
+import { counted, durationText, gapSentence } from '../../src/cli/numbers.js';
 import { CATALOG } from '../catalog.js';
 import { byId, make } from '../dom.js';
 import type { Answer, Settings } from '../protocol.js';
@@ -47,10 +47,9 @@ export function showFailure(error: unknown): void {
 export function showAnswer(answer: Answer, { model, size }: Settings): void {
   const { status, values, sweeps, elapsedMs, backend, adapter, software, notices } = answer;
   const work = `${counted(values.length, 'state')}, ${counted(sweeps, 'sweep')} in ${durationText(elapsedMs)}`;
-  const width = widthText(answer);
   setState(
     status === 'converged' ? 'converged' : 'stopped',
-    `${STATUS_TITLES[status]}: ${width === 'Infinity' ? 'some bounds are still infinite' : `the values are proved to within ${width}`}`,
+    `${STATUS_TITLES[status]}. ${gapSentence(answer)}`,
     `${work} on ${BACKEND_TITLES[backend]} (${adapter})`,
   );
   byId('notices').append(

@@ -1,6 +1,7 @@
 import { InputError, type SolveOptions, type Model, type Result } from 'wessels';
 import { readModel, type ReadOptions } from 'wessels/formats';
 import machine from '../../examples/machine.csv?raw';
+import { shownStates } from '../../src/cli/shown-states.js';
 import type { Line, Question, Settings } from '../protocol.js';
 
 /** Stands in until files are given. */
@@ -44,20 +45,10 @@ export async function readFiles({ settings, files }: Question): Promise<[Model, 
   return [files.length ? model : { ...model, notices: [sample] }, criterion];
 }
 
-/** The initial states, then the first of the others. */
-export function tableLines(
-  { stateCount, states, initialStates = [] }: Pick<Model, 'stateCount' | 'states' | 'initialStates'>,
-  result: Result,
-): Line[] {
-  const initial = new Set(Array.from(initialStates).slice(0, MOST_LINES));
-  const first = Array.from({ length: Math.min(stateCount, MOST_LINES) }, (_, state) => state);
-  return [...new Set([...initial, ...first])].slice(0, MOST_LINES).map((index) => {
-    const name = states?.[index] ?? index;
+export function tableLines(model: Model, result: Result): Line[] {
+  return shownStates(model, MOST_LINES).map(({ index, mark }) => {
+    const name = model.states?.[index] ?? index;
     const { action, ...bounds } = result.at(name);
-    return {
-      ...bounds,
-      state: `${name}${initial.has(index) ? ' (initial)' : ''}`,
-      action: String(action ?? ''),
-    };
+    return { ...bounds, state: `${name}${mark}`, action: String(action ?? '') };
   });
 }

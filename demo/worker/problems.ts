@@ -32,9 +32,9 @@ function finite(model: Model, criterion: SolveOptions = {}, isListed = false): P
     async solve(run) {
       const result = await solve(model, { ...criterion, ...run });
       // Without the transitions, which would stay in memory while the next model is built.
-      const { stateCount, stateOffsets, states, actions, initialStates } = model;
-      const names = { stateCount, stateOffsets, states, actions, initialStates };
-      return { result, names, lines: isListed ? tableLines(names, result) : [] };
+      const { stateCount, stateOffsets, states, actions } = model;
+      const names = { stateCount, stateOffsets, states, actions };
+      return { result, names, lines: isListed ? tableLines(model, result) : [] };
     },
   };
 }

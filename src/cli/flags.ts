@@ -68,7 +68,7 @@ export const FLAGS = {
   avoid: text('EXPR', 'With --reach: without passing through these'),
   until: text('EXPR', 'The reward until one of these states is reached'),
   average: toggle('The long-run reward per step'),
-  horizon: count('N', 'The reward of N steps'),
+  horizon: size('N', 'The reward of N steps'),
   terminalValues: text('FILE', 'With --horizon: the value of each state after the last step'),
   stagePolicies: toggle('With --horizon: put the policy of every stage in --out or --json'),
 

@@ -43,10 +43,12 @@ export function widestGap({ lower, upper }: Bounds): number {
   return lower.reduce((most, low, i) => (low === upper[i] ? most : Math.max(most, upper[i] - low)), 0);
 }
 
-/** That gap, rounded up. */
-export function widthText(bounds: Bounds): string {
+/** That gap in words, rounded up. */
+export function gapSentence(bounds: Bounds): string {
   const width = widestGap(bounds);
-  return upperText(width && above(width), 2);
+  if (width === 0) return 'The values are exact.';
+  if (width === Infinity) return 'The bounds hold, but some are still infinite.';
+  return `The bounds hold, and are at most ${upperText(above(width), 2)} apart.`;
 }
 
 export function counted(count: number, noun: string): string {

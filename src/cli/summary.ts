@@ -1,6 +1,7 @@
 import type { Model, Result, Status } from '../node/index.js';
 import type { Flags } from './flags.js';
-import { counted, durationText, lowerText, upperText, valueText, widthText } from './numbers.js';
+import { counted, durationText, gapSentence, lowerText, upperText, valueText } from './numbers.js';
+import { shownStates } from './shown-states.js';
 import { printable } from './terminal.js';
 
 /** As many states as leave the whole summary on one screen. */
@@ -41,17 +42,10 @@ function questionLine({ minimize, discount }: Model, flags: Flags): string {
   return `${best} expected total ${gain}${span}, ${discount < 1 ? `discount ${discount}` : 'undiscounted'}`;
 }
 
-/** The initial states, then the first of the others. */
-function statesToShow(stateCount: number, initial: Set<number>): number[] {
-  const first = Array.from({ length: Math.min(stateCount, SHOWN_STATES) }, (_, state) => state);
-  return [...new Set([...[...initial].slice(0, SHOWN_STATES), ...first])].slice(0, SHOWN_STATES);
-}
-
 function stateTable(model: Model, { values, lower, upper, policy }: Result): string[] {
   const { states, actions, stateOffsets } = model;
-  const initial = new Set(Array.from(model.initialStates ?? []));
-  const rows = statesToShow(model.stateCount, initial).map((i) => [
-    nameText(states?.[i] ?? i) + (initial.has(i) ? ' (initial)' : ''),
+  const rows = shownStates(model, SHOWN_STATES).map(({ index: i, mark }) => [
+    nameText(states?.[i] ?? i) + mark,
     valueText(values[i]),
     lowerText(lower[i]),
     upperText(upper[i]),
@@ -88,7 +82,7 @@ export function summary(title: string, model: Model, result: Result, flags: Flag
     ...stateTable(model, result),
     ...restLines(model.stateCount - SHOWN_STATES, flags.out),
     '',
-    `${ENDINGS[status]}. The bounds hold, and are at most ${widthText(result)} apart.`,
+    `${ENDINGS[status]}. ${gapSentence(result)}`,
     ...weightLines(model, result),
     `${counted(sweeps, 'sweep')} in ${durationText(elapsedMs)} on ${backend} (${adapter}): ${backendReason}.`,
   ];

@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import { reasonOf } from './file-errors.js';
 
 /** The two outputs of a process. */
 export interface Streams {
@@ -43,7 +44,7 @@ export class Terminal {
         this.streams.stdout.write(chunk, resolve),
       );
       if (error?.code === 'EPIPE') return;
-      if (error) throw new Error(`Cannot write to standard output: ${error.message}.`);
+      if (error) throw new Error(`Cannot write to standard output: ${reasonOf(error)}.`);
     }
   }
 

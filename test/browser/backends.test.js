@@ -141,6 +141,34 @@ describe('gpu.js', () => {
     expectAnswers(await solveWide(2990, false), 'gpujs', [1 / 2990]);
   });
 
+  // Plain sweeps would take a million steps on either model, so a broken kernel cannot hide behind their fallback.
+  test.each([
+    ['gauss-seidel', 'solves out self-loops', (state) => state, 100_000],
+    ['policy-iteration', 'solves a cycle by its Krylov steps', (state) => (state + 1) % 3, 100_000 / 3],
+  ])('%s %s', async (method, _, next, value) => {
+    const model = { states: range(3, (state) => [row(Number(state === 0), next(state))]), discount: 0.99999 };
+    const result = await solveIn('createModel', toArrays(model), {
+      backend: 'gpujs',
+      method,
+      maxSweeps: 500,
+    });
+    // The cycle's value is within one reward of a third of the self-loop's.
+    expectAnswers(result, 'gpujs', [value], 1);
+  });
+
+  test('draws that silently do nothing are an error, not convergence', async () => {
+    const code = await page.evaluate(() => {
+      const { prototype } = WebGL2RenderingContext;
+      const { drawArrays } = prototype;
+      prototype.drawArrays = () => {};
+      return wessels
+        .solve(wessels.gridModel({ side: 8 }), { backend: 'gpujs' })
+        .catch((error) => error.code)
+        .finally(() => (prototype.drawArrays = drawArrays));
+    });
+    expect(code).toBe('skipped-work');
+  });
+
   test('a state too large for one loop is refused, with both numbers', async () => {
     expect(await solveWide(40_000, false)).toMatchObject({
       name: 'BackendError',

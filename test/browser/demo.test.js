@@ -98,7 +98,7 @@ test('during a long solve the page answers and the chart moves, and Cancel keeps
   const early = await chart();
   await expect.poll(chart, { timeout: 30_000 }).not.toBe(early);
   await page.getByRole('button', { name: 'Cancel' }).press('Enter');
-  expect(await outcome(page)).toMatch(/^Cancelled: the values are proved to within/);
+  expect(await outcome(page)).toMatch(/^Cancelled. The bounds hold, and are at most/);
   await expectReadout(page, { state: '0 and 0 jobs', value: 48252.55967 });
 });
 

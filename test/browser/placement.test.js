@@ -44,6 +44,15 @@ test('with WebGPU absent, auto takes gpu.js where WebGL names a hardware GPU', a
   });
 });
 
+test('a gpu.js that a script tag has loaded is used, and not fetched again', async () => {
+  const page = await open(plain.url);
+  await page.addScriptTag({ path: 'node_modules/gpu.js/dist/gpu-browser.js' });
+  await page.route('**/gpu-browser.js', (route) => route.abort());
+  const solveTiny = async () =>
+    (await wessels.solve(wessels.gridModel({ side: 1 }), { backend: 'gpujs' })).status;
+  expect(await page.evaluate(solveTiny)).toBe('converged');
+});
+
 test('a small solve fetches no GPU backend', async () => {
   const page = await open(plain.url);
   const fetched = await page.evaluate(async () => {

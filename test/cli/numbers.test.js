@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { lowerText, upperText, widthText } from '../../src/cli/numbers.js';
+import { gapSentence, lowerText, upperText } from '../../src/cli/numbers.js';
 import { between, seeded } from '../support/random.js';
 import { compare, ratio } from '../support/rational.js';
 
@@ -32,5 +32,7 @@ test('printed bounds lie outside the exact number, and close to it', () => {
 
 test('whole numbers and infinities are printed as they are', () => {
   expect([0, -0, 1, -Infinity].map((x) => lowerText(x))).toEqual(['0', '0', '1', '-Infinity']);
-  expect(widthText({ lower: Float64Array.of(Infinity, 1), upper: Float64Array.of(Infinity, 1) })).toBe('0');
+  expect(gapSentence({ lower: Float64Array.of(Infinity, 1), upper: Float64Array.of(Infinity, 1) })).toBe(
+    'The values are exact.',
+  );
 });
