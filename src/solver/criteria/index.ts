@@ -5,7 +5,7 @@ import type { Mask } from '../../model/graph/graph.js';
 import type { AnyModel } from '../../model/model.js';
 import { describeState } from '../../model/names.js';
 import type { Criterion, StateSet } from '../options.js';
-import type { Plan } from '../plan.js';
+import type { Plan, Solvable } from '../plan.js';
 import { typicalReward } from '../tolerance.js';
 import { planAverage } from './average.js';
 import { withNotice, type Solver } from './solution.js';
@@ -23,7 +23,7 @@ const NEEDS = [
 const POLICY_BYTES = 2 ** 31;
 const ARRAY_BYTES = 256;
 
-function checkCriterion(model: AnyModel, criterion: Criterion): void {
+export function checkCriterion(model: Solvable, criterion: Criterion): void {
   const { average, horizon, stagePolicies, reach, until } = criterion;
   checkType('average', average, 'boolean');
   checkType('stagePolicies', stagePolicies, 'boolean');
@@ -39,6 +39,7 @@ function checkCriterion(model: AnyModel, criterion: Criterion): void {
   for (const [name, needed] of NEEDS) {
     if (isGiven(name) && !isGiven(needed)) throw new InputError(`${name} needs ${needed}.`);
   }
+  if (model.kind === 'formula') return;
   if (average && model.transitionDiscounts) {
     throw new InputError('average needs a model without transitionDiscounts or a discountRate.');
   }
@@ -59,14 +60,14 @@ function statesOf(model: AnyModel, name: string, set: StateSet): Mask {
   return maskOfMembers(model.stateCount, members);
 }
 
-function planHorizon(model: AnyModel, horizon: number, criterion: Criterion): Solver {
+export function planHorizon(model: Solvable, horizon: number, criterion: Criterion): Solver {
   const given = criterion.terminalValues;
   const terminalValues =
     given === undefined ? undefined : toFloats('terminalValues', given, model.stateCount);
   const bad = terminalValues?.findIndex((value) => !Number.isFinite(value)) ?? -1;
   if (bad >= 0) {
     throw new InputError(
-      `The terminal value of ${describeState(model, bad)} must be finite, found ${given![bad]}.`,
+      `The terminal value of ${describeState(model.kind === 'stored' ? model : {}, bad)} must be finite, found ${given![bad]}.`,
     );
   }
   const keepPolicies = criterion.stagePolicies ?? false;

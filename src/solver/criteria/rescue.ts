@@ -18,7 +18,7 @@ import { once, shareOf } from './solution.js';
 const NEGLIGIBLE = [2 ** -20, 2 ** -30, 2 ** -40];
 /** The errors of the relaxed values add up along the policy that is chosen by them, so they get little of the tolerance. */
 const SHARE = 2 ** -10;
-/** Relaxed values this far from the estimate, relative to their size, show that its plateaus are not real. */
+/** Relaxed values this far from the estimate, relative to their size, show that a finer look at it is no use. */
 const REFUTING = 2 ** -10;
 /** Any policy that lives within a tenth of the shortest time will do. */
 const ROUGHLY: Tolerance = { absolute: 0, relative: 0.1, typical: 1 };
@@ -81,7 +81,6 @@ class Rescue {
     const { values, lower, upper } = await this.relax(merged);
     const far = REFUTING * this.scale;
     this.isEstimateRefuted = values.some((value, state) => Math.abs(value - estimate[state]) > far);
-    if (this.isEstimateRefuted) return;
     const doubt = upper.reduce((most, high, state) => Math.max(most, high - lower[state]), slack);
     const rows = this.nearBestRows(values, doubt);
     const tried = rowsOf(graph, this.best.policy);
