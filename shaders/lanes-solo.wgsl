@@ -10,5 +10,3 @@ fn exchange(mine: vec4u, lane: u32, distance: u32) -> vec4u {
 }
 
 fn finishReading() {}
-
-fn checkLoops() {}

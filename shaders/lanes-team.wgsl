@@ -21,16 +21,3 @@ fn exchange(mine: vec4u, lane: u32, distance: u32) -> vec4u {
 fn finishReading() {
   storageBarrier();
 }
-
-// Once a lane has made 65,535 turns, llvmpipe ends each of its loops after one turn, and says nothing. A last
-// loop of a few turns, whose length the compiler cannot know, shows whether that has happened.
-fn checkLoops() {
-  let turns = 2 + (call.ticket & 1);
-  var bits = 1u;
-  for (var turn = 0u; turn < turns; turn++) {
-    bits *= 2;
-  }
-  if (bits != 1u << turns) {
-    atomicStore(&control.cutLoops, 1);
-  }
-}

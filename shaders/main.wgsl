@@ -17,12 +17,16 @@ struct Control {
   tickets: atomic<u32>,
   states: atomic<u32>,
   checksum: atomic<u32>,
-  cutLoops: atomic<u32>,
+  alarms: atomic<u32>,
   // Running maxima of keys, in groups of four.
   maxima: array<atomic<u32>, 16>,
   registers: array<f32, 16>,
   partials: array<f32>,
 }
+
+// The bits of `Control.alarms`.
+const CUT_LOOP = 1u;
+const FICKLE_FORMULA = 2u;
 
 @group(0) @binding(0) var<uniform> call: Call;
 @group(0) @binding(1) var<storage, read_write> control: Control;

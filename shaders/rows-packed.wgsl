@@ -4,6 +4,8 @@
 // Each slice has a pair (base, states). At its base, in lines of one pair a state, stand (state, term count),
 // then (leak, slot), then the terms.
 
+const LONG_LOOPS = TEAMS;
+
 @group(0) @binding(2) var<storage, read> copy: array<vec2u>;
 
 struct Cursor {

@@ -8,6 +8,8 @@
 //   errors    steps × streams words
 //   tails     turns × lanes words
 
+const LONG_LOOPS = TEAMS;
+
 @group(0) @binding(2) var<storage, read> block: array<vec2u>;
 
 struct Cursor {

@@ -1,5 +1,6 @@
 // What the row kernels know of a model. A row source supplies a type `Cursor` of its own, and:
 //
+//   LONG_LOOPS                                whether a lane may make thousands of turns
 //   teamOf(group) -> Team                     uniform across the workgroup
 //   seatOf(team, group, lane) -> Seat
 //   rowAt(team, seat, step) -> Row            the seat's row of that step
@@ -123,4 +124,19 @@ fn greater(a: vec4u, b: vec4u) -> vec4u {
 fn pivot(row: Row, away: f32) -> f32 {
   let weight = row.leak + away;
   return select(1.0, weight, weight > 0x1p-46f);
+}
+
+// Once a lane has made 65,535 turns, llvmpipe ends each of its loops after one turn, and says nothing. A last
+// loop of a few turns, whose length the compiler cannot know, shows whether that has happened.
+fn checkLoops() {
+  if (LONG_LOOPS) {
+    let turns = 2 + (call.ticket & 1);
+    var bits = 1u;
+    for (var turn = 0u; turn < turns; turn++) {
+      bits *= 2;
+    }
+    if (bits != 1u << turns) {
+      atomicOr(&control.alarms, CUT_LOOP);
+    }
+  }
 }

@@ -1,6 +1,8 @@
 export type { BackendName } from './backends/backend.js';
 export { BackendError, InputError, type BackendErrorCode } from './errors.js';
 export { createModel, type ModelArrays, type ModelSettings } from './model/create.js';
+export { createFormulaModel, type Formula, type FormulaModel, type FormulaTable } from './model/formula.js';
+export { toStoredModel } from './solver/formula.js';
 export type { Model } from './model/model.js';
 export type { Method, Progress, RunOptions, SolveOptions } from './solver/options.js';
 export type { Result, StateResult, Status } from './solver/result.js';

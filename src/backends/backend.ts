@@ -1,4 +1,5 @@
-import type { System } from './system.js';
+import type { FormulaModel } from '../model/formula.js';
+import type { Survey, System } from './system.js';
 
 /** Where a solve runs. */
 export type BackendName = 'webgpu' | 'gpujs' | 'cpu';
@@ -12,6 +13,8 @@ export interface Backend {
   readonly software: boolean;
   /** Uploads the system, once. What cannot fit is refused before anything is allocated. */
   load(system: System): Promise<Session>;
+  /** Validates a formula model and keeps it, scaled like a system. Only a backend that runs WGSL has this. */
+  loadFormula?(model: FormulaModel): Promise<{ session: Session; survey: Survey }>;
   /** Gives up what opening the backend took. */
   close(): void;
 }

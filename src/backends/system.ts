@@ -20,3 +20,15 @@ export interface StoredSystem extends Rows {
 }
 
 export type System = StoredSystem;
+
+/** What the validation of a formula model finds, in the scaled terms of a system. */
+export interface Survey {
+  /** At least every row's Σp̃, and at most every row's, a terminal state counting as 0. */
+  readonly rho: number;
+  readonly rhoStar: number;
+  /** At least the magnitude of each state's best r̃, and of every r̃. */
+  readonly rewardScale: number;
+  readonly rewardBound: number;
+  /** The floor R of the relative tolerance, rounded down. */
+  readonly typical: number;
+}

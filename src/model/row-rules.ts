@@ -6,7 +6,7 @@ import { describeRow } from './names.js';
 /** A row this close to 1 is normalised. It is the tolerance of PRISM and of pomdp-solve, whose files we read. */
 const ROW_TOLERANCE = 1e-5;
 /** Rows off by less than this come from printing ten digits, and deserve no notice. */
-const NOTICE_ABOVE = 1e-9;
+export const NOTICE_ABOVE = 1e-9;
 /** An input number may be a quotient of two decimals: three roundings. */
 export const INPUT_ERROR = 3 * UNIT;
 
@@ -31,6 +31,22 @@ export interface CheckedRows {
 /** Whether a row with this computed sum is below 1 by more than rounding. */
 export function fades(sum: number, length: number): boolean {
   return sum < 1 - (INPUT_ERROR + sumError(length));
+}
+
+/** Whether a row with this computed sum is normalised, unless it fades. */
+export function isNearOne(sum: number, length: number): boolean {
+  return Math.abs(sum - 1) <= ROW_TOLERANCE + sumError(length);
+}
+
+/** The input error enters once in the probability and once in the sum; then come the reciprocal and the product. */
+export function normalisedError(longest: number): number {
+  return 2 * INPUT_ERROR + sumError(longest) + 2 * UNIT;
+}
+
+/** What is wrong with a row that neither fades nor is normalised. */
+export function sumProblem(sum: number): string {
+  const hint = sum < 1 ? ' (allow fading rows if the process may end there)' : '';
+  return `the probabilities sum to ${sum}, not to 1${hint}`;
 }
 
 function refuseTransitions(rows: Rows, row: number): never {
@@ -99,7 +115,7 @@ export function checkRows(
       rowMasses ??= new Float64Array(rowScales.length).fill(1);
       rowMasses[row] = sum;
       rowScales[row] = 1;
-    } else if (gap <= ROW_TOLERANCE + sumError(length)) {
+    } else if (isNearOne(sum, length)) {
       rowScales[row] = 1 / sum;
       if (gap > NOTICE_ABOVE) {
         adjusted++;
@@ -108,8 +124,7 @@ export function checkRows(
     } else if (isForbidden(row) && sum < Infinity) {
       rowScales[row] = 0;
     } else {
-      const hint = sum < 1 ? ' (allow fading rows if the process may end there)' : '';
-      throw new RowError(rows, row, `the probabilities sum to ${sum}, not to 1${hint}`);
+      throw new RowError(rows, row, sumProblem(sum));
     }
   }
   const notices = adjusted
@@ -118,6 +133,5 @@ export function checkRows(
           `the furthest, at ${describeRow(rows, worstRow)}, summed to ${worstSum}.`,
       ]
     : [];
-  // The input error enters once in the probability and once in the sum; then come the reciprocal and the product.
-  return { rowScales, rowMasses, relativeError: 2 * INPUT_ERROR + sumError(longest) + 2 * UNIT, notices };
+  return { rowScales, rowMasses, relativeError: normalisedError(longest), notices };
 }

@@ -1,7 +1,10 @@
+import code from '../../shaders/models/grid.wgsl?raw';
 import { checkKeys } from '../check.js';
 import { checkCount } from '../model/builders/capacity.js';
 import { checkSettings } from '../model/create.js';
+import { createFormulaModel, type FormulaModel } from '../model/formula.js';
 import type { Model } from '../model/model.js';
+import { withConstants } from './constants.js';
 import { RowWriter } from './row-writer.js';
 
 /** The size of a grid. */
@@ -17,8 +20,8 @@ const INTENDED = 0.8;
 const SIDEWAYS = 0.1;
 
 /** The options, checked and with their defaults. */
-export function gridParameters(options: GridOptions): Required<GridOptions> {
-  checkKeys(options, ['side', 'discount'], 'gridModel');
+function gridParameters(options: GridOptions, owner: string): Required<GridOptions> {
+  checkKeys(options, ['side', 'discount'], owner);
   const { side = 512, discount = 0.999 } = options;
   checkCount('side', side);
   checkSettings({ discount });
@@ -31,7 +34,7 @@ export function gridParameters(options: GridOptions): Required<GridOptions> {
  * 0.8 and goes to either side with 0.1; a wall keeps you in place.
  */
 export function gridModel(options: GridOptions = {}): Model<number, number> {
-  const { side, discount } = gridParameters(options);
+  const { side, discount } = gridParameters(options, 'gridModel');
   const states = side * side;
   const writer = new RowWriter({ states, rows: MOVES * states, transitions: 3 * MOVES * states });
   const neighbours = new Uint32Array(MOVES);
@@ -54,4 +57,17 @@ export function gridModel(options: GridOptions = {}): Model<number, number> {
     writer.endRow(0);
   }
   return writer.finish({ discount, minimize: true });
+}
+
+/** `gridModel` with no matrix. */
+export function gridFormula(options: GridOptions = {}): FormulaModel {
+  const { side, discount } = gridParameters(options, 'gridFormula');
+  return createFormulaModel({
+    stateCount: side * side,
+    actionCount: MOVES,
+    code: withConstants(code, { SIDE: side }),
+    probabilities: [SIDEWAYS, INTENDED, SIDEWAYS],
+    discount,
+    minimize: true,
+  });
 }

@@ -1,4 +1,4 @@
-export { gridModel, type GridOptions } from './grid.js';
-export { perishableModel, type PerishableOptions } from './perishable.js';
+export { gridFormula, gridModel, type GridOptions } from './grid.js';
+export { perishableFormula, perishableModel, type PerishableOptions } from './perishable.js';
 export { randomModel, type RandomOptions } from './random.js';
-export { tandemModel, type TandemOptions } from './tandem.js';
+export { tandemFormula, tandemModel, type TandemOptions } from './tandem.js';

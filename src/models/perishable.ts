@@ -1,7 +1,10 @@
+import code from '../../shaders/models/perishable.wgsl?raw';
 import { checkChoice, checkKeys } from '../check.js';
 import { checkCount } from '../model/builders/capacity.js';
 import { checkSettings } from '../model/create.js';
+import { createFormulaModel, type FormulaModel } from '../model/formula.js';
 import type { Model } from '../model/model.js';
+import { withConstants } from './constants.js';
 import { RowWriter } from './row-writer.js';
 
 /** The size of a perishable inventory. */
@@ -31,8 +34,8 @@ export function demandTable(): Float64Array {
 }
 
 /** The options, checked and with their defaults. */
-export function perishableParameters(options: PerishableOptions): Required<PerishableOptions> {
-  checkKeys(options, ['shelfLife', 'leadTime', 'maxOrder', 'issuing', 'discount'], 'perishableModel');
+function perishableParameters(options: PerishableOptions, owner: string): Required<PerishableOptions> {
+  checkKeys(options, ['shelfLife', 'leadTime', 'maxOrder', 'issuing', 'discount'], owner);
   const { shelfLife = 3, leadTime = 2, maxOrder = 10, issuing = 'lifo', discount = 0.99 } = options;
   for (const [name, count] of Object.entries({ shelfLife, leadTime, maxOrder })) checkCount(name, count);
   checkChoice('issuing', issuing, ['lifo', 'fifo']);
@@ -87,7 +90,7 @@ function sell(state: number, parameters: Required<PerishableOptions>, demands: F
  * order. A unit costs 3 to order, 5 when short, 7 when it expires and 1 to hold.
  */
 export function perishableModel(options: PerishableOptions = {}): Model<number, number> {
-  const parameters = perishableParameters(options);
+  const parameters = perishableParameters(options, 'perishableModel');
   const { shelfLife, leadTime, maxOrder, discount } = parameters;
   const base = maxOrder + 1;
   const states = base ** (leadTime - 1 + shelfLife);
@@ -105,4 +108,32 @@ export function perishableModel(options: PerishableOptions = {}): Model<number, 
     }
   }
   return writer.finish({ discount, minimize: true });
+}
+
+/** `perishableModel` with no matrix. */
+export function perishableFormula(options: PerishableOptions = {}): FormulaModel {
+  const { shelfLife, leadTime, maxOrder, issuing, discount } = perishableParameters(
+    options,
+    'perishableFormula',
+  );
+  const base = maxOrder + 1;
+  const stateCount = base ** (leadTime - 1 + shelfLife);
+  return createFormulaModel({
+    stateCount,
+    actionCount: base,
+    code: withConstants(code, {
+      BASE: base,
+      SHELF_LIFE: shelfLife,
+      NEWEST_PLACE: base ** (shelfLife - 1),
+      ORDER_PLACE: stateCount / base,
+      FIFO: Number(issuing === 'fifo'),
+      ORDER_COST: UNIT_COSTS.order,
+      SHORTAGE_COST: UNIT_COSTS.shortage,
+      WASTE_COST: UNIT_COSTS.waste,
+      HOLDING_COST: UNIT_COSTS.holding,
+    }),
+    probabilities: demandTable(),
+    discount,
+    minimize: true,
+  });
 }

@@ -1,7 +1,10 @@
+import code from '../../shaders/models/tandem.wgsl?raw';
 import { checkKeys } from '../check.js';
 import { checkCount } from '../model/builders/capacity.js';
 import { checkSettings } from '../model/create.js';
+import { createFormulaModel, type FormulaModel } from '../model/formula.js';
 import type { Model } from '../model/model.js';
+import { withConstants } from './constants.js';
 import { RowWriter } from './row-writer.js';
 
 /** The size of a tandem queue. */
@@ -20,8 +23,8 @@ const ACTIONS = 4;
 const EVENTS = 4;
 
 /** The options, checked and with their defaults. */
-export function tandemParameters(options: TandemOptions): Required<TandemOptions> {
-  checkKeys(options, ['side', 'discount'], 'tandemModel');
+function tandemParameters(options: TandemOptions, owner: string): Required<TandemOptions> {
+  checkKeys(options, ['side', 'discount'], owner);
   const { side = 300, discount = 0.999 } = options;
   checkCount('side', side);
   checkSettings({ discount });
@@ -34,7 +37,7 @@ export function tandemParameters(options: TandemOptions): Required<TandemOptions
  * server, and bit 1 the second. A step has at most one event.
  */
 export function tandemModel(options: TandemOptions = {}): Model<number, number> {
-  const { side, discount } = tandemParameters(options);
+  const { side, discount } = tandemParameters(options, 'tandemModel');
   const states = side * side;
   const writer = new RowWriter({ states, rows: ACTIONS * states, transitions: EVENTS * ACTIONS * states });
   for (let state = 0; state < states; state++) {
@@ -54,4 +57,21 @@ export function tandemModel(options: TandemOptions = {}): Model<number, number> 
     }
   }
   return writer.finish({ discount, minimize: true });
+}
+
+/** `tandemModel` with no matrix. */
+export function tandemFormula(options: TandemOptions = {}): FormulaModel {
+  const { side, discount } = tandemParameters(options, 'tandemFormula');
+  const probabilities = Array.from({ length: ACTIONS }, (_, action) => {
+    const [move, leave] = [SERVICE[action & 1], SERVICE[action >> 1]];
+    return [ARRIVAL, move, leave, 100 - ARRIVAL - move - leave].map((percent) => percent / 100);
+  });
+  return createFormulaModel({
+    stateCount: side * side,
+    actionCount: ACTIONS,
+    code: withConstants(code, { SIDE: side, FAST_COST }),
+    probabilities,
+    discount,
+    minimize: true,
+  });
 }

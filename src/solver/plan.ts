@@ -1,5 +1,9 @@
+import type { FormulaModel } from '../model/formula.js';
 import type { AnyModel } from '../model/model.js';
 import type { Result, Status } from './result.js';
+
+/** A model of either form. */
+export type Solvable = AnyModel | FormulaModel;
 
 /** State i has converged when μ(i)·width ≤ max(absolute, relative·max(μ(i)·|V(i)|, typical)). */
 export interface Tolerance {
@@ -40,10 +44,10 @@ export interface Core {
    * The bounds hold for any model. They close when some policy ends from every state and every policy that does not
    * end loses without limit. The policy ends if its bound is finite. Given weights must make ρ < 1.
    */
-  total(model: AnyModel, goal: Goal): Promise<Solution>;
+  total(model: Solvable, goal: Goal): Promise<Solution>;
   /** Bounds the best reward of `horizon` steps. The policy is that of the first step. */
   stages(
-    model: AnyModel,
+    model: Solvable,
     goal: Goal,
     stages: { horizon: number; terminalValues?: Float64Array; keepPolicies: boolean },
   ): Promise<Solution>;

@@ -1,6 +1,7 @@
 import { checkKeys, show, toFloats } from '../check.js';
 import { InputError } from '../errors.js';
-import type { AnyModel, Model, Name } from '../model/model.js';
+import type { FormulaModel } from '../model/formula.js';
+import type { Model, Name } from '../model/model.js';
 import {
   checkPlacement,
   checkRunOptions,
@@ -11,10 +12,11 @@ import {
 } from './check-options.js';
 import { Engine } from './core/engine.js';
 import { Run } from './core/run.js';
-import { planCriterion } from './criteria/index.js';
+import { checkCriterion, planCriterion, planHorizon } from './criteria/index.js';
+import { chooseForm } from './formula.js';
 import { withLookup } from './lookup.js';
 import type { Criterion, Placement, RunOptions, SolveOptions } from './options.js';
-import type { Plan } from './plan.js';
+import type { Plan, Solvable } from './plan.js';
 import type { Result } from './result.js';
 import { judge } from './tolerance.js';
 
@@ -26,22 +28,62 @@ export interface PreparedModel<State = Name, Action = Name> {
   dispose(): void;
 }
 
-export function checkModel(model: AnyModel): void {
+/** Refuses anything but a stored model. */
+export function checkModel(model: Solvable): void {
+  if (model?.kind === 'formula') throw new InputError('This needs a stored model: call toStoredModel first.');
   if (model?.kind !== 'stored') {
     throw new InputError(`Expected a model, as createModel makes one, found ${show(model)}.`);
   }
 }
 
-type NamedPlan = Plan & Pick<Result, 'criterion'>;
+/** A model with its criterion analysed and its backend open. */
+interface Job<State, Action> extends Pick<Result, 'criterion'> {
+  model: Model<State, Action> | FormulaModel;
+  plan: Plan;
+  engine: Engine;
+  notices: readonly string[];
+}
 
-function planFor(model: AnyModel, options: Criterion): NamedPlan {
+async function openFormula(model: FormulaModel, options: Criterion & Placement, reason?: string) {
+  const run: Plan['run'] =
+    options.horizon === undefined
+      ? (core, goal) => core.total(model, goal)
+      : planHorizon(model, options.horizon, options);
+  const engine = await Engine.openForFormula(options, reason);
+  const notices = [...model.notices];
+  try {
+    return { model, plan: { typical: await engine.survey(model, notices), run }, engine, notices };
+  } catch (error) {
+    engine.dispose();
+    throw error;
+  }
+}
+
+async function openJob<State, Action>(
+  model: Model<State, Action> | FormulaModel,
+  options: Criterion & Placement,
+): Promise<Job<State, Action>> {
   const asked = (['reach', 'until', 'average', 'horizon'] as const).find(
     (name) => (options[name] ?? false) !== false,
   );
-  return { ...planCriterion(model, options), criterion: asked ?? 'total' };
+  const criterion = asked ?? 'total';
+  if (model.kind === 'stored') {
+    const plan = planCriterion(model, options);
+    return {
+      model,
+      plan,
+      criterion,
+      engine: await Engine.open(options, model.targets.length),
+      notices: model.notices,
+    };
+  }
+  checkCriterion(model, options);
+  const { form, reason } = await chooseForm(model, options);
+  if (form.kind === 'stored') return openJob(form as Model<State, Action>, options);
+  return { ...(await openFormula(form, options, reason)), criterion };
 }
 
-function readStart(model: AnyModel, { horizon }: Criterion, options: RunOptions): Float64Array | undefined {
+function readStart(model: Solvable, { horizon }: Criterion, options: RunOptions): Float64Array | undefined {
   const unused = (['start', 'checkpoint'] as const).find((name) => options[name] !== undefined);
   if (horizon !== undefined && unused) throw new InputError(`${unused} does not apply to a finite horizon.`);
   const { start } = options;
@@ -53,9 +95,7 @@ function readStart(model: AnyModel, { horizon }: Criterion, options: RunOptions)
 }
 
 async function execute<State, Action>(
-  model: Model<State, Action>,
-  plan: NamedPlan,
-  engine: Engine,
+  { model, plan, engine, criterion, notices }: Job<State, Action>,
   run: Run,
   start?: Float64Array,
 ): Promise<Result<State, Action>> {
@@ -66,48 +106,46 @@ async function execute<State, Action>(
     {
       ...solution,
       status: judge(solution, tolerance, model.weights),
-      criterion: plan.criterion,
+      criterion,
       backend: backend.name,
       backendReason: reason,
       adapter: backend.adapter,
       sweeps: Math.ceil(run.sweeps),
       elapsedMs: run.elapsedMs,
-      notices: [...model.notices, ...(solution.notices ?? []), ...run.notices],
+      notices: [...notices, ...(solution.notices ?? []), ...run.notices],
     },
     model,
   );
 }
 
 /** Returns a policy with proved bounds: lower ≤ V(policy) ≤ V ≤ upper in every state, mirrored when minimising. */
-export async function solve<State, Action>(
-  model: Model<State, Action>,
+export async function solve<State = number, Action = number>(
+  model: Model<State, Action> | FormulaModel,
   options: SolveOptions = {},
 ): Promise<Result<State, Action>> {
-  checkModel(model);
+  if (model?.kind !== 'formula') checkModel(model);
   checkKeys(options, [...CRITERION_KEYS, ...PLACEMENT_KEYS, ...RUN_KEYS], 'solve');
   checkPlacement(options);
   checkRunOptions(options);
   const run = new Run(options);
   const start = readStart(model, options, options);
-  const plan = planFor(model, options);
-  const engine = await Engine.open(options, model.targets.length);
+  const job = await openJob(model, options);
   try {
-    return await execute(model, plan, engine, run, start);
+    return await execute(job, run, start);
   } finally {
-    engine.dispose();
+    job.engine.dispose();
   }
 }
 
 /** Analyses a model for one criterion and keeps it on one backend, to be solved again with other tolerances or starts. */
-export async function prepare<State, Action>(
-  model: Model<State, Action>,
+export async function prepare<State = number, Action = number>(
+  model: Model<State, Action> | FormulaModel,
   options: Criterion & Placement = {},
 ): Promise<PreparedModel<State, Action>> {
-  checkModel(model);
+  if (model?.kind !== 'formula') checkModel(model);
   checkKeys(options, [...CRITERION_KEYS, ...PLACEMENT_KEYS], 'prepare');
   checkPlacement(options);
-  const plan = planFor(model, options);
-  const engine = await Engine.open(options, model.targets.length);
+  const job = await openJob(model, options);
   let queue: Promise<unknown> = Promise.resolve();
   let disposed = false;
   return {
@@ -116,12 +154,12 @@ export async function prepare<State, Action>(
       checkKeys(runOptions, RUN_KEYS, "A prepared model's solve");
       checkRunOptions(runOptions);
       const start = readStart(model, options, runOptions);
-      const result = queue.then(() => execute(model, plan, engine, new Run(runOptions), start));
+      const result = queue.then(() => execute(job, new Run(runOptions), start));
       queue = result.catch(() => {});
       return result;
     },
     dispose() {
-      if (!disposed) void queue.then(() => engine.dispose());
+      if (!disposed) void queue.then(() => job.engine.dispose());
       disposed = true;
     },
   };

@@ -4,6 +4,8 @@ import { BackendError } from '../../errors.js';
 export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
 export const MAP_READ = 1;
 const COMPUTE_STAGE = 4;
+/** Every formula brings about ten kernels of its own. This keeps all the others, and those of the latest formulas. */
+const MOST_PROGRAMS = 256;
 
 /** A kernel on one device: its pipeline, and the buffers and arguments that its text declares. */
 export interface Program {
@@ -69,8 +71,12 @@ export class Gpu {
 
   /** The program of this WGSL text. It starts compiling at the first request. */
   program(code: string): Program {
-    if (!this.programs.has(code)) this.programs.set(code, this.compile(code));
-    return this.programs.get(code)!;
+    const program = this.programs.get(code) ?? this.compile(code);
+    // A map keeps its order of insertion, so the first entry is the one that has gone unused for longest.
+    this.programs.delete(code);
+    this.programs.set(code, program);
+    if (this.programs.size > MOST_PROGRAMS) this.programs.delete(this.programs.keys().next().value!);
+    return program;
   }
 
   private compile(code: string): Program {

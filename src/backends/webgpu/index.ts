@@ -1,11 +1,15 @@
+import type { FormulaModel } from '../../model/formula.js';
 import type { Backend, Session } from '../backend.js';
 import type { System } from '../system.js';
 import { sharedGpu, summarize } from './adapters.js';
+import { requireFormulaRoom, uploadFormula } from './formula/source.js';
+import { checkCode } from './formula/text.js';
 import { Gpu } from './gpu.js';
 import { Machine } from './machine.js';
 import { profileOf, type Profile } from './profile.js';
 import { GpuProof } from './proof.js';
 import { GpuSearch } from './search.js';
+import type { RowSource } from './source.js';
 import { planStored, uploadStored } from './stored.js';
 
 export { listAdapters, type AdapterSummary } from './adapters.js';
@@ -17,32 +21,47 @@ export interface WebGpuOptions {
   limits?: Partial<Profile>;
 }
 
-async function load(gpu: Gpu, profile: Profile, system: System): Promise<Session> {
-  const blocks = await planStored(system, profile);
-  const machine = new Machine(gpu, profile, system.stateCount);
+/** A session on the rows that `upload` puts on the machine. */
+async function startSession<Source extends RowSource>(machine: Machine, upload: () => Promise<Source>) {
   const dispose = () => machine.buffers.dispose();
   try {
-    const source = await uploadStored(system, blocks, machine);
+    const source = await upload();
     const units = { reward: 1, search: 1 };
     const [proof, search] = [new GpuProof(machine, source, units), new GpuSearch(machine, source, units)];
     // An idle round trip shows the latency, which the timing of later submits discounts.
     await search.read();
-    return { proof, search, dispose };
+    return { session: { proof, search, dispose } satisfies Session, source };
   } catch (error) {
     dispose();
     throw error;
   }
 }
 
+async function load(gpu: Gpu, profile: Profile, system: System): Promise<Session> {
+  const blocks = await planStored(system, profile);
+  const machine = new Machine(gpu, profile, system.stateCount);
+  return (await startSession(machine, () => uploadStored(system, blocks, machine))).session;
+}
+
+async function loadFormula(gpu: Gpu, profile: Profile, model: FormulaModel) {
+  requireFormulaRoom(model, profile);
+  await checkCode(gpu, model);
+  const machine = new Machine(gpu, profile, model.stateCount);
+  const { session, source } = await startSession(machine, () => uploadFormula(model, machine));
+  return { session, survey: source.survey };
+}
+
 /** Opens the WebGPU backend, on the caller's device or on one that all solves share. */
 export async function openWebGpu({ device, limits }: WebGpuOptions = {}): Promise<Backend> {
   const gpu = device ? Gpu.of(device) : await sharedGpu();
   const { adapter, software } = summarize(gpu.device);
+  const profile = () => ({ ...profileOf(gpu.device), ...limits });
   return {
     name: 'webgpu',
     adapter,
     software,
-    load: (system) => load(gpu, { ...profileOf(gpu.device), ...limits }, system),
+    load: (system) => load(gpu, profile(), system),
+    loadFormula: (model) => loadFormula(gpu, profile(), model),
     // Sessions own all the buffers, and the device outlives the backend either way.
     close() {},
   };

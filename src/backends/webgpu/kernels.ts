@@ -6,6 +6,8 @@ import clear from '../../../shaders/clear.wgsl?raw';
 import combine from '../../../shaders/combine.wgsl?raw';
 import dotFinish from '../../../shaders/dot-finish.wgsl?raw';
 import dot from '../../../shaders/dot.wgsl?raw';
+import expand from '../../../shaders/expand.wgsl?raw';
+import fine from '../../../shaders/fine.wgsl?raw';
 import fold from '../../../shaders/fold.wgsl?raw';
 import int64 from '../../../shaders/int64.wgsl?raw';
 import main from '../../../shaders/main.wgsl?raw';
@@ -18,6 +20,7 @@ import ratio from '../../../shaders/ratio.wgsl?raw';
 import bySubgroup from '../../../shaders/reduce-subgroup.wgsl?raw';
 import byWorkgroup from '../../../shaders/reduce-workgroup.wgsl?raw';
 import rise from '../../../shaders/rise.wgsl?raw';
+import survey from '../../../shaders/survey.wgsl?raw';
 import sweep from '../../../shaders/sweep.wgsl?raw';
 import { LANES } from './profile.js';
 
@@ -30,8 +33,10 @@ interface Kernel {
 }
 
 export const KERNELS = {
-  certify: { text: int64 + advantage + certify, reduces: true, cost: 6 },
-  advance: { text: int64 + advantage + advance, reduces: true, cost: 5 },
+  certify: { text: int64 + fine + advantage + certify, reduces: true, cost: 6 },
+  advance: { text: int64 + fine + advantage + advance, reduces: true, cost: 5 },
+  survey: { text: int64 + fine + survey, reduces: true, cost: 6 },
+  expand: { text: int64 + fine + expand, cost: 6 },
   sweep: { text: sweep, cost: 1 },
   multiply: { text: multiply, cost: 1 },
   precondition: { text: precondition, cost: 1 },

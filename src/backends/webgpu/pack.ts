@@ -24,6 +24,12 @@ const LEAST_PROBABILITY = 2 ** -126;
 /** Covers two roundings, and that `relativeError` may be relative to the true r̃ rather than the stored one. */
 const ERROR_MARGIN = 1 + 2 ** -30;
 
+/** The bits of `Term.probability`: p̃ truncated to f32. It leaves p̃ in `double`. */
+export function headOf(p: number): number {
+  double[0] = p;
+  return p < LEAST_PROBABILITY ? 0 : ((halves[1] - EXPONENT_GAP) << 3) | (halves[0] >>> 29);
+}
+
 /** Bounds the whole error of a row's r̃. */
 function rewardError({ rewards, rewardErrors, relativeError }: StoredSystem, row: number): number {
   return (relativeError * Math.abs(rewards[row]) + (rewardErrors?.[row] ?? 0)) * ERROR_MARGIN;
@@ -121,8 +127,7 @@ class SliceWriter {
       const p = probabilities[t] * factor;
       mass += p;
       if (p < LEAST_PROBABILITY) continue;
-      double[0] = p;
-      words[terms + 2 * place + 1] = ((halves[1] - EXPONENT_GAP) << 3) | (halves[0] >>> 29);
+      words[terms + 2 * place + 1] = headOf(p);
       words[tails + place] = halves[0] << 3;
     }
     return mass;

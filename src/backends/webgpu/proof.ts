@@ -66,7 +66,7 @@ export class GpuProof implements Proof {
     const bindings = { ...this.exactBindings(), gaugeLow, gaugeHigh };
     const switches = { WITH_GAUGE: gauge !== undefined };
     machine.once({ kernel: 'clear' });
-    machine.overRows({ kernel: 'certify', switches, bindings, args }, this.source.parts);
+    machine.overRows({ kernel: 'certify', switches, bindings, args }, this.source.exactParts);
     return certificateOf((await machine.queue.read()).maxima, units, typical);
   }
 
@@ -88,7 +88,7 @@ export class GpuProof implements Proof {
     machine.once({ kernel: 'clear' });
     for (let step = 1; step <= count; step++) {
       const bindings = { ...this.exactBindings(), nextLow: this.spare.low, nextHigh: this.spare.high };
-      machine.overRows({ kernel: 'advance', bindings, args }, this.source.parts);
+      machine.overRows({ kernel: 'advance', bindings, args }, this.source.exactParts);
       if (step === count) {
         machine.overStates({ kernel: 'rise', switches: { LOW_WORDS: false }, bindings });
         machine.overStates({ kernel: 'rise', switches: { LOW_WORDS: true }, bindings });

@@ -1,8 +1,9 @@
-import { BackendError } from '../../errors.js';
+import { BackendError, InputError } from '../../errors.js';
 import { SCALAR_COUNT } from '../backend.js';
 
 /** The words of `Control` in main.wgsl, up to its partial sums: all that a reading brings back. */
-const [TICKETS, STATES, CHECKSUM, CUT_LOOPS, MAXIMA] = [0, 1, 2, 3, 4];
+const [TICKETS, STATES, CHECKSUM, ALARMS, MAXIMA] = [0, 1, 2, 3, 4];
+const [CUT_LOOP, FICKLE_FORMULA] = [1, 2];
 const REGISTERS = MAXIMA + 16;
 export const RECORD_BYTES = 4 * (REGISTERS + SCALAR_COUNT);
 
@@ -51,8 +52,9 @@ export class Tally {
     if (record[TICKETS] !== this.tickets) throw skipped('its count of dispatches is wrong');
     if (record[STATES] !== this.states) throw skipped('its count of states is wrong');
     if (record[CHECKSUM] !== this.checksum) throw skipped('a vector did not arrive as it was sent');
-    if (record[CUT_LOOPS])
+    if (record[ALARMS] & CUT_LOOP)
       throw skipped("its driver cut a loop short, because a state's rows are too long for it");
+    if (record[ALARMS] & FICKLE_FORMULA) throw fickleFormula();
     return {
       maxima: record.subarray(MAXIMA, REGISTERS),
       registers: new Float32Array(record.buffer, 4 * REGISTERS, SCALAR_COUNT),
@@ -62,4 +64,11 @@ export class Tally {
 
 function skipped(evidence: string): BackendError {
   return new BackendError('skipped-work', `The GPU skipped work without reporting an error: ${evidence}.`);
+}
+
+export function fickleFormula(): InputError {
+  return new InputError(
+    'The formula gave other results than when it was validated. Look for f32 arithmetic that overflows, cancels ' +
+      'or decides a next state.',
+  );
 }

@@ -20,6 +20,8 @@ export interface Pass {
 
 /** A model on the device. */
 export interface RowSource extends Pass {
+  /** `parts` for the exact kernels. Only these need supply `tailAt` and `rewardOf`, and they may use fine.wgsl. */
+  readonly exactParts: readonly Part[];
   /** Bounds the relative error of each p̃. */
   readonly relativeError: number;
   /** At least each state's best |r̃|, and at least the error of every r̃ above −4 times its error. */

@@ -125,8 +125,10 @@ function sourceOf(
   const { stateOffsets, relativeError } = system;
   const chosen = joined(placed.map((place) => place.chosen));
   const packing = placed.flatMap((place) => place.packing);
+  const all = joined(placed.map((place) => place.all));
   return {
-    ...joined(placed.map((place) => place.all)),
+    ...all,
+    exactParts: all.parts,
     relativeError,
     rewardScale: rewardScaleOf(system),
     isTerminal: (state) => stateOffsets[state] === stateOffsets[state + 1],

@@ -53,6 +53,15 @@ export function checkCapacity(size: ModelSize): number {
   return bytes;
 }
 
+/** A solve holds a stored model, the backend's copy of it, and vectors. */
+const SOLVE_COPIES = 3;
+
+/** Whether a stored model of this size could be held and solved in this much memory. */
+export function isSolvable({ states, rows, transitions }: ModelSize, memory = memoryLimit()): boolean {
+  const bytes = BYTES.states * states + BYTES.rows * rows + BYTES.transitions * transitions;
+  return Math.max(states, rows, transitions) <= MAX_COUNT && SOLVE_COPIES * bytes <= memory;
+}
+
 /** Runs `allocate` if a model of this size can fit. A browser tells its limit only by failing. */
 export function allocateFor<T>(size: ModelSize, allocate: () => T): T {
   const bytes = checkCapacity(size);

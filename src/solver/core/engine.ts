@@ -1,12 +1,14 @@
 import type { Session } from '../../backends/backend.js';
 import { BackendError } from '../../errors.js';
-import type { AnyModel } from '../../model/model.js';
+import type { FormulaModel } from '../../model/formula.js';
+import { requireStored } from '../formula.js';
 import type { Placement } from '../options.js';
 import { openCpu, place, type Placed } from '../placement.js';
-import type { Core, Goal, Solution } from '../plan.js';
+import type { Core, Goal, Solution, Solvable } from '../plan.js';
+import { typicalReward } from '../tolerance.js';
 import { leaveOutGiants } from './giants.js';
 import { solveFromBelow } from './paper.js';
-import { scaleModel, type Problem } from './problem.js';
+import { scaleModel, surveyedProblem, type Problem } from './problem.js';
 import type { Run } from './run.js';
 import { solveStages } from './stages.js';
 import { solveTotal } from './total.js';
@@ -14,6 +16,8 @@ import { solveTotal } from './total.js';
 interface Loaded {
   problem: Problem;
   session: Session;
+  /** The floor R of the relative tolerance, for a formula model. */
+  typical?: number;
 }
 
 /** Owns a backend and the models uploaded to it. Under `auto` it moves on when the backend fails. */
@@ -21,7 +25,7 @@ export class Engine {
   placed: Placed;
   private readonly placement: Placement;
   private readonly size: number;
-  private readonly loaded = new Map<AnyModel, Loaded>();
+  private readonly loaded = new Map<Solvable, Loaded>();
   private hasRetried = false;
 
   private constructor(placement: Placement, size: number, placed: Placed) {
@@ -34,20 +38,21 @@ export class Engine {
     return new Engine(placement, transitionCount, await place(placement, transitionCount));
   }
 
+  /** An engine on WebGPU, even on a software adapter. `reason` says why, if the user left the choice open. */
+  static async openForFormula(placement: Placement, reason?: string): Promise<Engine> {
+    const placed = await place(reason ? { backend: 'webgpu' } : placement, 0);
+    return new Engine(placement, 0, { ...placed, reason: reason ?? placed.reason });
+  }
+
+  /** Validates and uploads a formula model, and returns its typical reward. Failures that it survives go in `notices`. */
+  survey(model: FormulaModel, notices: string[]): Promise<number> {
+    return this.attempt(model, async ({ typical }) => typical!, notices);
+  }
+
   /** The core for one solve. */
   core(run: Run): Core {
-    const solveOn = async (
-      model: AnyModel,
-      work: (loaded: Loaded) => Promise<Solution>,
-    ): Promise<Solution> => {
-      for (;;) {
-        try {
-          return await work(await this.load(model));
-        } catch (error) {
-          run.notices.push(await this.recover(error));
-        }
-      }
-    };
+    const solveOn = (model: Solvable, work: (loaded: Loaded) => Promise<Solution>) =>
+      this.attempt(model, work, run.notices);
     const core: Core = {
       async total(model, goal) {
         const resumable = rememberSaves(goal);
@@ -55,7 +60,9 @@ export class Engine {
         const solution = await solveOn(model, ({ problem, session }) =>
           solver(problem, session, run, resumable),
         );
-        return solution.status === 'precision-limit' ? leaveOutGiants(core, model, goal, solution) : solution;
+        return solution.status === 'precision-limit' && model.kind === 'stored'
+          ? leaveOutGiants(core, model, goal, solution)
+          : solution;
       },
       stages: (model, _goal, stages) =>
         solveOn(model, ({ problem, session }) => solveStages(problem, session, run, stages)),
@@ -70,31 +77,53 @@ export class Engine {
     this.placed.backend.close();
   }
 
-  private async load(model: AnyModel): Promise<Loaded> {
-    let loaded = this.loaded.get(model);
-    if (!loaded) {
-      const problem = scaleModel(model);
-      loaded = { problem, session: await this.placed.backend.load(problem.system) };
-      this.loaded.set(model, loaded);
+  private async attempt<T>(
+    model: Solvable,
+    work: (loaded: Loaded) => Promise<T>,
+    notices: string[],
+  ): Promise<T> {
+    for (;;) {
+      try {
+        if (!this.loaded.has(model)) this.loaded.set(model, await this.load(model));
+        return await work(this.loaded.get(model)!);
+      } catch (error) {
+        notices.push(await this.recover(error, model));
+      }
     }
-    return loaded;
   }
 
-  private release(model: AnyModel): void {
+  private async load(model: Solvable): Promise<Loaded> {
+    const { backend, reason } = this.placed;
+    if (model.kind === 'stored') {
+      const problem = scaleModel(model);
+      return { problem, session: await backend.load(problem.system) };
+    }
+    if (backend.loadFormula) {
+      const { session, survey } = await backend.loadFormula(model);
+      return { problem: surveyedProblem(model, survey), session, typical: survey.typical };
+    }
+    const stored = await requireStored(model, undefined, `As ${reason}, going on with the CPU`);
+    return { ...(await this.load(stored)), typical: typicalReward(stored) };
+  }
+
+  private release(model: Solvable): void {
     this.loaded.get(model)?.session.dispose();
     this.loaded.delete(model);
   }
 
   /** Replaces a failed GPU, and says so: a lost device gets one successor, and anything else goes to the CPU. */
-  private async recover(error: unknown): Promise<string> {
+  private async recover(error: unknown, model: Solvable): Promise<string> {
     const { backend = 'auto' } = this.placement;
     const failed = this.placed.backend.name;
     if (!(error instanceof BackendError) || backend !== 'auto' || failed === 'cpu') throw error;
+    // A formula that no device can hold or compile has no stored form either, since a device must make that.
+    if (model.kind === 'formula' && (error.code === 'too-large' || error.code === 'unavailable')) throw error;
     this.dispose();
     const retries = error.code === 'device-lost' && !this.hasRetried;
     this.hasRetried = true;
     const reason = `${failed} failed (${error.code})`;
-    this.placed = retries ? { ...(await place({}, this.size)), reason } : await openCpu(reason);
+    const wanted: Placement = model.kind === 'formula' ? { backend: 'webgpu' } : {};
+    this.placed = retries ? { ...(await place(wanted, this.size)), reason } : await openCpu(reason);
     const next = this.placed.backend.name === 'cpu' ? 'the CPU' : 'a new device';
     return `${error.message} The solve went on with ${next}.`;
   }

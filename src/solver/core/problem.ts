@@ -1,5 +1,6 @@
-import type { System } from '../../backends/system.js';
+import type { Survey, System } from '../../backends/system.js';
 import { InputError } from '../../errors.js';
+import type { FormulaModel } from '../../model/formula.js';
 import type { AnyModel } from '../../model/model.js';
 import { describeRow, describeState } from '../../model/names.js';
 import { INPUT_ERROR } from '../../model/row-rules.js';
@@ -8,10 +9,9 @@ import type { Contraction } from '../bounds.js';
 
 /** A model scaled for the backends, with what the solver must know of it. */
 export interface Problem extends Contraction {
-  system: System;
+  system: Pick<System, 'rewardScale'>;
   stateCount: number;
   rowCount: number;
-  transitionCount: number;
   /** A scaled value is sign·μ times the user's. */
   sign: 1 | -1;
   weights?: Float64Array;
@@ -132,7 +132,7 @@ function scaleRewards(model: AnyModel, sign: number) {
 }
 
 /** Folds the direction, the discounts and the user's weights into the rows: r̃ = ±μ·r, p̃ = β·μ(i)·p/μ(j). */
-export function scaleModel(model: AnyModel): Problem {
+export function scaleModel(model: AnyModel): Problem & { system: System } {
   const { stateCount, stateOffsets, rowOffsets, targets, weights } = model;
   const sign = model.minimize ? -1 : 1;
   const { rho, rhoStar, ...transitions } =
@@ -142,11 +142,29 @@ export function scaleModel(model: AnyModel): Problem {
     system: { kind: 'stored', stateCount, stateOffsets, rowOffsets, targets, ...transitions, ...earned },
     stateCount,
     rowCount: model.rewards.length,
-    transitionCount: targets.length,
     sign,
     weights,
     rho,
     rhoStar: hasTerminal ? 0 : rhoStar,
+    rewardBound,
+  };
+}
+
+/** A formula model, which the device scales as it goes. */
+export function surveyedProblem(
+  { stateCount, actionCount, minimize, weights }: FormulaModel,
+  survey: Survey,
+): Problem {
+  const { rho, rhoStar, rewardBound } = survey;
+  const rowCount = stateCount * actionCount;
+  return {
+    system: survey,
+    stateCount,
+    rowCount,
+    sign: minimize ? -1 : 1,
+    weights,
+    rho,
+    rhoStar,
     rewardBound,
   };
 }
