@@ -42,12 +42,12 @@ function binaryFormat(source: Source): Format | undefined {
 }
 
 const SECTION_HEADER =
-  /^\s*#\s*(Transitions( \(\w+\))?|Labels|States|(State|Transition) rewards|Observations|DECLARATION)\s*$/m;
+  /^[ \t]*#[ \t]*(Transitions( \(\w+\))?|Labels|States|(State|Transition) rewards|Observations|DECLARATION)[ \t]*$/m;
 /** Storm's type word, PRISM's counts, labels or variables, or a row of rewards. */
 const EXPLICIT_START =
   /^(dtmc|mdp|ctmc|ma|pomdp|\d+\s+\S+|\d+\s+\d+\s+\d\S*|(\d+\s+){3}\d+|\d+=".*|\([\w,\s]*\))$/i;
 const CASSANDRA_START = /^(discount|values|states|actions|observations)\s*:/;
-const SOURCE_CODE = /^\s*(module\s+\w+|"jani-version")/m;
+const SOURCE_CODE = /^[ \t]*(module\s+\w+|"jani-version")/m;
 
 function textFormat({ name }: Source, text: string): Format {
   const body = text.replace(/^[ \t]*(#|\/\/).*/gm, '').trimStart();
@@ -57,7 +57,7 @@ function textFormat({ name }: Source, text: string): Format {
     return FORMATS.gymnasium;
   // A table's title can look like the start of anything.
   if (/\.[ct]sv(\.gz|\.xz)?$/i.test(name)) {
-    const isCassandra = CASSANDRA_START.test(body) && /^\s*T\s*:/m.test(body);
+    const isCassandra = CASSANDRA_START.test(body) && /^[ \t]*T[ \t]*:/m.test(body);
     return isCassandra ? FORMATS.cassandra : FORMATS.csv;
   }
   if (CASSANDRA_START.test(body) || (!body && /\.(po)?mdp$/i.test(name))) return FORMATS.cassandra;

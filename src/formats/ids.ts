@@ -18,6 +18,27 @@ function integerOf(text: string): number | undefined {
   return Number.isSafeInteger(value) ? value + 0 : undefined;
 }
 
+/** A small number for each code in use. */
+interface Slots {
+  count: number;
+  find(code: number): number;
+}
+
+function firstAppearances(lists: Uint32Array[], slots: Slots): Uint32Array {
+  const seen = new Uint8Array(slots.count);
+  const codes = new Uint32Array(slots.count);
+  let count = 0;
+  for (const list of lists) {
+    // Usually the first list has them all, and the long list of targets needs no look.
+    for (let i = 0; i < list.length && count < slots.count; i++) {
+      const slot = slots.find(list[i]);
+      if (!seen[slot]) codes[count++] = list[i];
+      seen[slot] = 1;
+    }
+  }
+  return codes.slice(0, count);
+}
+
 /** Gives each state or action of a file a 32-bit code, whether it has a number or a name. */
 export class IdTable {
   private readonly codes = new Map<Name, number>();
@@ -73,29 +94,18 @@ export class IdTable {
    * Returns the code of each rank.
    */
   rank(lists: Uint32Array[]): Uint32Array {
-    const slotOf = this.slots(lists);
-    const ranks = new Int32Array(slotOf.count).fill(-1);
-    const found = new Uint32Array(slotOf.count);
-    let count = 0;
-    for (const list of lists) {
-      for (let i = 0; i < list.length; i++) {
-        const slot = slotOf.find(list[i]);
-        if (ranks[slot] < 0) found[(ranks[slot] = count++)] = list[i];
-        list[i] = slot;
-      }
-    }
-    const codes = found.slice(0, count);
-    if (!this.hasText) {
-      if (this.names.length) codes.sort((a, b) => Number(this.nameOf(a)) - Number(this.nameOf(b)));
-      else codes.sort();
-      codes.forEach((code, rank) => (ranks[slotOf.find(code)] = rank));
-    }
-    for (const list of lists) for (let i = 0; i < list.length; i++) list[i] = ranks[list[i]];
+    const slots = this.slots(lists);
+    const codes = firstAppearances(lists, slots);
+    if (!this.names.length) codes.sort();
+    else if (!this.hasText) codes.sort((a, b) => Number(this.nameOf(a)) - Number(this.nameOf(b)));
+    if (codes.every((code, rank) => code === rank)) return codes;
+    const ranks = new Uint32Array(slots.count);
+    codes.forEach((code, rank) => (ranks[slots.find(code)] = rank));
+    for (const list of lists) for (let i = 0; i < list.length; i++) list[i] = ranks[slots.find(list[i])];
     return codes;
   }
 
-  /** A small number for each code in the lists. */
-  private slots(lists: Uint32Array[]): { count: number; find(code: number): number } {
+  private slots(lists: Uint32Array[]): Slots {
     let [ids, uses] = [0, 0];
     for (const list of lists) {
       uses += list.length;

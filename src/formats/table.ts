@@ -2,7 +2,7 @@ import { Growable } from '../model/builders/growable.js';
 import type { Rows } from '../model/model.js';
 import { accumulate, groupBy } from './grouping.js';
 
-export type Column = Uint8Array | Uint32Array | Float64Array;
+type Column = Uint8Array | Uint32Array | Float64Array;
 
 /** Transitions in the order of the file. A run is a stretch of them with one state and action. */
 export interface Runs {

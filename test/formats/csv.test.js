@@ -160,6 +160,15 @@ test('an infinite penalty forbids an action whatever its row sums to', async () 
   expect(Array.from(model.rewards)).toEqual([-Infinity, 2]);
 });
 
+test('a table without probabilities is deterministic, and a letter gives way to a full name', async () => {
+  const model = await read('t,state,next_state,reward\n7,0,1,2\n8,1,0,3');
+  expect(describeModel(model)).toEqual({ 0: { 0: [2, { 1: 1 }] }, 1: { 0: [3, { 0: 1 }] } });
+  expect(model.notices).toEqual([
+    expect.stringMatching(/Ignored .*"t"/),
+    expect.stringMatching(/no probability column/),
+  ]);
+});
+
 test('a cost column is minimised unless the direction is given', async () => {
   const text = 'state,next,p,cost\n0,0,1,2';
   expect(await read(text)).toMatchObject({
@@ -170,8 +179,8 @@ test('a cost column is minimised unless the direction is given', async () => {
 });
 
 test('any column can be the reward, and several need a choice', async () => {
-  const text = 'state,next,p,reward:time,reward:money,fuel\n0,0,1,1,2,3';
-  expect(await refusalOf(read(text))).toMatch(/--reward: "time", "money"/);
+  const text = 'state,next,p,reward:s,reward:money,fuel\n0,0,1,1,2,3';
+  expect(await refusalOf(read(text))).toMatch(/--reward: "s", "money"/);
   expect((await read(text, { reward: 'money' })).rewards[0]).toBe(2);
   expect((await read(text, { reward: 'fuel' })).rewards[0]).toBe(3);
   expect((await read(text, { needsReward: false })).rewards[0]).toBe(0);
@@ -219,7 +228,7 @@ test.each([
   [table('0,0,0,1,#DIV/0!'), /line 2: the reward must be a number/],
   [table('0,0,0,1,1', '"0,0,0,1,1'), /line 3: a quote is opened and never closed/],
   [table(), /no transitions below its header/],
-  ['s,from,t,p\n0,0,0,1', /two columns could be the state.*--columns/],
+  ['state,from,t,p\n0,0,0,1', /two columns could be the state.*--columns/],
   ['s,t,p\n0,0,1', /no rewards.*--steps.*--reach/],
   ['', /the file is empty/],
 ])('refuses %j', async (text, message) => {

@@ -27,9 +27,10 @@ const MDPSOLVER_COLUMNS: Record<number, string> = {
   3: 'state,action,reward',
   4: 'state,action,next,probability',
 };
+const LONGEST_TITLE = 100;
 const USUAL_COLUMNS = 'state,action,next,probability,reward';
 
-export interface RewardColumn {
+interface RewardColumn {
   index: number;
   name: string;
   isCost: boolean;
@@ -49,6 +50,7 @@ export interface Layout {
 }
 
 function roleOf(title: string): Role | undefined {
+  if (title.length > LONGEST_TITLE || /:\s*\S/.test(title)) return undefined;
   const key = title
     .toLowerCase()
     .replace(/(?<=\S)\s*[([].*[)\]]$/, '')
@@ -64,8 +66,14 @@ function interpret(titles: string[], wantedReward?: string) {
   const rewards: RewardColumn[] = [];
   const ignored: string[] = [];
   let clash: Role | undefined;
-  titles.map(nameIn).forEach((title, index) => {
-    const role = roleOf(title);
+  const names = titles.map(nameIn);
+  const roles = names.map(roleOf);
+  // Beside "next_state", a column "t" is something else, such as the time.
+  const isOutranked = (index: number) =>
+    names[index].length === 1 &&
+    roles.some((role, other) => role === roles[index] && names[other].length > 1);
+  names.forEach((title, index) => {
+    const role = roles[index] && !isOutranked(index) ? roles[index] : undefined;
     const named = role ? undefined : NAMED_REWARD.exec(title);
     if (role === 'reward' || role === 'cost' || named || (!role && title === wantedReward)) {
       const name = named && title !== wantedReward ? named[2] : title;
@@ -83,10 +91,7 @@ function interpret(titles: string[], wantedReward?: string) {
 
 function isComplete({ columns, rewards }: Pick<Layout, 'columns' | 'rewards'>): boolean {
   const { state, next, probability } = columns;
-  if (state === undefined) return false;
-  return next === undefined && probability === undefined
-    ? rewards.length > 0
-    : next !== undefined && probability !== undefined;
+  return state !== undefined && (probability === undefined ? rewards.length > 0 : next !== undefined);
 }
 
 function filled(cells: string[]): number {

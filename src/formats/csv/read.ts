@@ -29,7 +29,7 @@ async function readTransitions(table: Table, numbers: NumberCells, options: Read
   await eachRow(table, numbers, options, notices, (row) => {
     const state = row.code(ids.states, columns.state, 'state');
     transitions.select(state, row.code(ids.actions, columns.action, 'action'), row.record.line);
-    transitions.add(row.code(ids.states, columns.next, 'next state'), row.probability(columns.probability!));
+    transitions.add(row.code(ids.states, columns.next, 'next state'), row.probability(columns.probability));
     for (let i = 0; i < earned.length; i++) earned[i].push(row.reward(rewardColumns[i].index));
     if (columns.terminated !== undefined) flags.push(row.flag(columns.terminated));
   });
@@ -38,6 +38,8 @@ async function readTransitions(table: Table, numbers: NumberCells, options: Read
       options.outcome === undefined ? 'below its header' : `with --outcome ${show(options.outcome)}`;
     throw refusal(source.name, `it has no transitions ${which}`);
   }
+  if (columns.probability === undefined)
+    notices.push(`${source.name} has no probability column, so each is 1.`);
   const named = namedRows(source.name, transitions.finish(), ids);
   const rewards: Reward[] = rewardColumns.map(({ name, isCost }, i) => {
     return { name, isCost, transitions: named.reorder(earned[i].finish()) };

@@ -42,7 +42,9 @@ class Row {
     return ids.nameOf(code) === '' ? this.fail(`the ${what} is missing`) : code;
   }
 
-  probability(column: number): number {
+  /** A table without the column is deterministic. */
+  probability(column: number | undefined): number {
+    if (column === undefined) return 1;
     const value = this.numbers.read(this.record, this.present(column), 'probability');
     return value >= 0 ? value : this.fail(`the probability ${value} is negative`);
   }

@@ -70,7 +70,7 @@ async function* written(write: (writable: WritableStream<Uint8Array>) => Promise
   }
 }
 
-export interface ZipMember {
+interface ZipMember {
   name: string;
   size: number;
   /** The member's bytes, checked against its checksum at their end. */

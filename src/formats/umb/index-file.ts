@@ -50,7 +50,9 @@ export const TOOL = 'wessels';
 /** The annotation group, of our own, that holds the ids or names of the states under the id "states". */
 export const NAMES_GROUP = 'names';
 
-export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+const found = (value: unknown) => (value === undefined ? 'none' : show(value));
 
 function outOfScope({ 'transition-system': system }: IndexFile): string | undefined {
   const probabilities = system['branch-probability-type'];
@@ -84,7 +86,7 @@ export function parseIndexFile(file: string, text: string): IndexFile {
   if (index?.['format-version'] !== 1) {
     throw refusal(
       place,
-      `only format-version 1 of UMB can be read, found ${show(index?.['format-version'])}`,
+      `only format-version 1 of UMB can be read, found ${found(index?.['format-version'])}`,
     );
   }
   const system = index['transition-system'];
@@ -94,7 +96,10 @@ export function parseIndexFile(file: string, text: string): IndexFile {
   for (const key of ['#states', '#choices', '#branches'] as const) {
     const [count, least] = [system[key], key === '#states' ? 1 : 0];
     if (!Number.isInteger(count) || count < least || count > MAX_COUNT) {
-      throw refusal(place, `${key} must be from ${least} to the limit of ${MAX_COUNT}, found ${show(count)}`);
+      throw refusal(
+        place,
+        `${key} must be from ${least} to the limit of ${MAX_COUNT}, found ${found(count)}`,
+      );
     }
   }
   return index;

@@ -6,7 +6,7 @@ import { tarMembers } from '../io/tar.js';
 import type { ValueType } from './index-file.js';
 
 /** How to read one member of the archive. */
-export interface Decoder<T> {
+interface Decoder<T> {
   /** The size that the index implies, if it does. */
   size?: number;
   decode(reader: ByteReader, size: number): Promise<T>;
