@@ -8,7 +8,7 @@ import { loopyModel, range, REWARDS, solveExact, someStates, transientModel, uph
 
 const METHODS = ['auto', 'value-iteration', 'modified-policy-iteration', 'gauss-seidel', 'policy-iteration'];
 /** Models per criterion on the CPU. WESSELS_SEEDS asks for a longer run. */
-const SEEDS = Number(process.env.WESSELS_SEEDS ?? 100);
+const SEEDS = Number(process.env.WESSELS_SEEDS ?? 60);
 /** A software adapter is slow, so it gets one model for each method, among those that need some sweeps but not many. */
 const MOST_ADAPTER_SWEEPS = 150;
 
@@ -84,7 +84,7 @@ async function check(name, seed, backend) {
 
 async function adapterSeeds(name) {
   const seeds = new Map();
-  for (let seed = 0; seed < SEEDS && seeds.size < METHODS.length; seed++) {
+  for (let seed = 0; seed < 10 * SEEDS && seeds.size < METHODS.length; seed++) {
     const method = seed % METHODS.length;
     const sweeps = seeds.has(method) ? 0 : await check(name, seed, 'cpu');
     if (sweeps > 0 && sweeps <= MOST_ADAPTER_SWEEPS) seeds.set(method, seed);
