@@ -28,6 +28,13 @@ const sides = (usual: number): Entry['sizes'] => ({
   label: (side) => `${side} × ${side}: ${counted(side ** 2, 'state')}`,
 });
 
+const MAP: Omit<Square, 'axes'> = {
+  side: (side) => side,
+  stateName: (x, y) => `x ${x}, y ${y}`,
+  actions: ['right', 'down', 'left', 'up'],
+  arrows: true,
+};
+
 /** The units due, fresh, one and two days old. The first two decide most, so they pick a block of the square. */
 function unitsAt(x: number, y: number, most: number): number[] {
   const base = most + 1;
@@ -40,13 +47,7 @@ const MODELS = {
     about:
       'Walk to the far corner at least cost. Each cell has its price, and one step in five slips sideways.',
     sizes: sides(32),
-    square: {
-      side: (side) => side,
-      axes: 'The goal is at the bottom right.',
-      stateName: (x, y) => `x ${x}, y ${y}`,
-      actions: ['right', 'down', 'left', 'up'],
-      arrows: true,
-    },
+    square: { ...MAP, axes: 'The goal is at the bottom right.' },
   },
   tandem: {
     title: 'Tandem queues',
@@ -86,6 +87,13 @@ const MODELS = {
       usual: 100,
       label: (length) => `Lengths 0 to ${length.toLocaleString('en')}`,
     },
+  },
+  formula: {
+    title: 'Your own WGSL',
+    about:
+      'A model with no matrix, which needs WebGPU. It has SIDE² states and four actions, and its costs are discounted by 0.999.',
+    sizes: sides(32),
+    square: { ...MAP, axes: 'State x + SIDE·y lies x to the right and y down.' },
   },
   file: {
     title: 'Your own files',

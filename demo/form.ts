@@ -2,6 +2,7 @@
 import { CATALOG, type ModelName } from './catalog.js';
 import { byId } from './dom.js';
 import type { Settings } from './protocol.js';
+import sailing from './sailing.wgsl?raw';
 
 type Field = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
 
@@ -9,6 +10,8 @@ export const form = byId<HTMLFormElement>('settings');
 const field = <Kind extends Field = HTMLSelectElement>(name: string) => form.elements.namedItem(name) as Kind;
 
 field('model').append(...Object.entries(CATALOG).map(([name, { title }]) => new Option(title, name)));
+
+field<HTMLTextAreaElement>('code').defaultValue = sailing;
 
 let shownModel: string | undefined;
 
@@ -38,9 +41,15 @@ export function readForm(): Settings {
   return Object.fromEntries([...new FormData(form)].filter(([, value]) => value !== '')) as Settings;
 }
 
+export function hasOwnCode({ code }: Settings): boolean {
+  return code !== undefined && code !== sailing;
+}
+
 /** The fragment holds them, because it may be long and is never sent to a server. */
 export function saveInAddress(settings: Settings): void {
-  history.replaceState(null, '', `#${new URLSearchParams(settings as Record<string, string>)}`);
+  const address = new URLSearchParams(settings as Record<string, string>);
+  if (!hasOwnCode(settings)) address.delete('code');
+  history.replaceState(null, '', `#${address}`);
 }
 
 function fill(target: Field, value: string): void {

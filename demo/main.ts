@@ -2,8 +2,16 @@ import type { ResultFormat } from 'wessels/formats';
 import { ask } from './client.js';
 import { byId } from './dom.js';
 import { onFiles, saveFile } from './files.js';
-import { adaptForm, chooseModel, form, loadFromAddress, readForm, saveInAddress } from './form.js';
-import { showAnswer, showBusy, showError, showFailure, showProgress } from './views/answer.js';
+import {
+  adaptForm,
+  chooseModel,
+  form,
+  hasOwnCode,
+  loadFromAddress,
+  readForm,
+  saveInAddress,
+} from './form.js';
+import { showAnswer, showBusy, showWaiting, showError, showFailure, showProgress } from './views/answer.js';
 import { RaceTable } from './views/race.js';
 import { WidthChart } from './views/width-chart.js';
 
@@ -69,7 +77,10 @@ function race(): void {
 
 function restore(): void {
   loadFromAddress();
-  solve();
+  // Nothing can stop a shader's endless loop, and reloading the page must not start it again.
+  if (!hasOwnCode(readForm())) return solve();
+  void begin(async () => showWaiting());
+  raceTable.clear();
 }
 
 form.addEventListener('submit', (event) => {
@@ -79,6 +90,9 @@ form.addEventListener('submit', (event) => {
 form.addEventListener('change', () => {
   adaptForm();
   solve();
+});
+byId('editor').addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
+  if (key === 'Enter' && (ctrlKey || metaKey)) solve();
 });
 onFiles((chosen) => {
   files = chosen;

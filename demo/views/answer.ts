@@ -12,7 +12,11 @@ import { BACKEND_TITLES, SOFTWARE_WARNING, STATUS_TITLES } from './words.js';
 const view = byId('view');
 let clearView: (() => void) | void;
 
-function setState(state: 'busy' | 'converged' | 'stopped' | 'failed', status: string, details = ''): void {
+function setState(
+  state: 'waiting' | 'busy' | 'converged' | 'stopped' | 'failed',
+  status: string,
+  details = '',
+): void {
   byId('answer').dataset.state = state;
   byId('status').textContent = status;
   byId('details').textContent = details;
@@ -20,11 +24,15 @@ function setState(state: 'busy' | 'converged' | 'stopped' | 'failed', status: st
   byId('notices').replaceChildren();
   byId<HTMLButtonElement>('race').disabled = state === 'busy';
   for (const button of byId('downloads').querySelectorAll('button')) {
-    button.disabled = state === 'busy' || state === 'failed';
+    button.disabled = state !== 'converged' && state !== 'stopped';
   }
   if (state === 'busy') return;
   clearView = clearView?.();
   view.replaceChildren();
+}
+
+export function showWaiting(): void {
+  setState('waiting', 'This code came with the link. Press Solve to run it.');
 }
 
 export function showBusy(): void {

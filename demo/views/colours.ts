@@ -12,6 +12,7 @@ export const VALUE_RAMP = ['#1b1f4e', '#27539b', '#1f93a3', '#72c97c', '#f6ec8f'
 export const AMOUNT_RAMP = ['#2c1a3f', '#8a2f74', '#e0635a', '#fbd08a'];
 /** Light enough for dark arrows, and apart in hue and lightness. */
 const CHOICES = ['#8fc1f2', '#f7c873', '#b7e4c7', '#d591c4'];
+const NO_CHOICE = Uint8ClampedArray.of(23, 32, 44, 255);
 const SHADES = 256;
 
 /** The colours at even steps along a gradient, mixed by the browser. */
@@ -47,7 +48,7 @@ export function byChoice(policy: Int32Array, names: string[]): Colouring {
   const shades = shadesOf(CHOICES, CHOICES.length);
   const swatch = (index: number) => make('span', { class: 'swatch', style: `background: ${CHOICES[index]}` });
   return {
-    colourOf: (state) => shades[Math.max(0, policy[state])],
+    colourOf: (state) => shades[policy[state]] ?? NO_CHOICE,
     legend: names.map((name, index) => make('span', {}, swatch(index), name)),
   };
 }

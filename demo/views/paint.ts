@@ -30,6 +30,7 @@ export function paintArrows(canvas: HTMLCanvasElement, side: number, policy: Int
   const arrow = new Path2D('M-.26 0H.26M.05-.2L.26 0L.05 .2');
   Object.assign(context, { strokeStyle: '#17202c', lineWidth: 0.08, lineCap: 'round', lineJoin: 'round' });
   policy.forEach((action, state) => {
+    if (action < 0) return;
     context.setTransform(
       cell,
       0,

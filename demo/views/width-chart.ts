@@ -12,6 +12,9 @@ const MOST_DECADES = 5;
 /** Keeps the highest and the lowest point this factor away from the frame. */
 const MARGIN = 5;
 
+/** uPlot drops points that tie with the end of the axis, so the axis runs a little past the last sweep. */
+const OVERHANG = 1.03;
+
 /** A log scale has no place for 0 or infinity. */
 const shown = ({ width }: Point) => (width > 0 && width < Infinity ? width : null);
 
@@ -34,7 +37,7 @@ export class WidthChart {
       cursor: { show: false },
       legend: { live: false },
       scales: {
-        x: { time: false, range: () => [0, Math.max(1, this.points.at(-1)?.sweeps ?? 0)] },
+        x: { time: false, range: () => [0, OVERHANG * Math.max(1, this.points.at(-1)?.sweeps ?? 0)] },
         y: { distr: 3, range: () => this.range },
       },
       axes: [

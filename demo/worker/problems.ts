@@ -1,9 +1,10 @@
-import { solve, type Model, type Result, type SolveOptions } from 'wessels';
+import { solve, type FormulaModel, type Model, type Result, type SolveOptions } from 'wessels';
 import type { writeResult } from 'wessels/formats';
 import { gridModel, perishableModel, tandemModel } from 'wessels/models';
 import type { ModelName } from '../catalog.js';
 import type { Line, Question } from '../protocol.js';
 import { readFiles, tableLines } from './files.js';
+import { formulaOf } from './formula.js';
 import { solveQueue } from './queue.js';
 
 type Run = Pick<SolveOptions, 'backend' | 'signal' | 'onProgress' | 'method' | 'tolerance' | 'maxSweeps'>;
@@ -21,20 +22,28 @@ export interface Problem {
   solve(run: Run): Promise<Solved>;
 }
 
-function quantityOf({ minimize }: Model, { reach, average }: SolveOptions): string {
+function quantityOf({ minimize }: Model | FormulaModel, { reach, average }: SolveOptions): string {
   if (reach !== undefined) return `${minimize ? 'Least' : 'Greatest'} probability`;
   return `${average ? 'Average' : 'Expected'} ${minimize ? 'cost' : 'reward'}`;
 }
 
-function finite(model: Model, criterion: SolveOptions = {}, isListed = false): Problem {
+/** Without the transitions, which would stay in memory while the next model is built. */
+function namesOf(model: Model | FormulaModel): Solved['names'] {
+  if (model.kind === 'formula') return { stateCount: model.stateCount };
+  const { stateCount, stateOffsets, states, actions } = model;
+  return { stateCount, stateOffsets, states, actions };
+}
+
+function finite(
+  model: Model | FormulaModel,
+  criterion: SolveOptions = {},
+  list?: (result: Result) => Line[],
+): Problem {
   return {
     quantity: quantityOf(model, criterion),
     async solve(run) {
       const result = await solve(model, { ...criterion, ...run });
-      // Without the transitions, which would stay in memory while the next model is built.
-      const { stateCount, stateOffsets, states, actions } = model;
-      const names = { stateCount, stateOffsets, states, actions };
-      return { result, names, lines: isListed ? tableLines(model, result) : [] };
+      return { result, names: namesOf(model), lines: list?.(result) ?? [] };
     },
   };
 }
@@ -44,7 +53,11 @@ const PROBLEMS: Record<ModelName, (size: number, question: Question) => Problem 
   tandem: (side) => finite(tandemModel({ side })),
   perishable: (maxOrder) => finite(perishableModel({ maxOrder })),
   queue: (longest) => ({ quantity: 'Expected cost', solve: (run) => solveQueue(longest, run) }),
-  file: async (_, question) => finite(...(await readFiles(question)), true),
+  formula: (side, { settings }) => finite(formulaOf(side, settings)),
+  async file(_, question) {
+    const [model, criterion] = await readFiles(question);
+    return finite(model, criterion, (result) => tableLines(model, result));
+  },
 };
 
 export async function poseProblem(question: Question): Promise<Problem> {

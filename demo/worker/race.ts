@@ -9,6 +9,8 @@ type Bounds = Pick<Answer, 'lower' | 'upper'>;
 const BACKENDS: BackendName[] = ['cpu', 'webgpu', 'gpujs'];
 /** Just large enough for a solve to use the kernels that a larger one does, and so to compile them. */
 const WARM_UP_SIDE = 8;
+/** A formula has kernels of its own, which this much of its solve compiles. */
+const WARM_UP_SWEEPS = 30;
 
 function overlap(a: Bounds, b: Bounds): boolean {
   return a.lower.every((lower, state) => lower <= b.upper[state] && b.lower[state] <= a.upper[state]);
@@ -25,6 +27,8 @@ export async function race(
     if (signal.aborted) return;
     try {
       await solve(gridModel({ side: WARM_UP_SIDE }), { backend, method: question.settings.method, signal });
+      if (question.settings.model === 'formula')
+        await problem.solve({ backend, signal, maxSweeps: WARM_UP_SWEEPS });
       const { result } = await problem.solve({ backend, signal });
       const { status, elapsedMs, lower, upper } = result;
       const overlaps = earlier.every((bounds) => overlap(bounds, result));

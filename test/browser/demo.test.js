@@ -132,6 +132,37 @@ test('dropped files make one model, with its initial state first', async () => {
   expect([state, Number(value)]).toEqual(['2 (initial)', expect.closeTo(0.75, 3)]);
 });
 
+test('a WGSL model is edited in place, with errors by its own lines, and a link to it waits', async () => {
+  const page = await openDemo('model=formula&size=16');
+  expect(await outcome(page)).toMatch(/^Solved/);
+  const editor = page.getByLabel('The model in WGSL');
+  const run = async (cost) => {
+    await editor.fill(
+      `fn transition(state: u32, action: u32, event: u32) -> Outcome {\n return Outcome(state, ${cost});\n}`,
+    );
+    await editor.press('Control+Enter');
+    return outcome(page);
+  };
+  expect(await run('price')).toBe('Not solved');
+  expect(await page.textContent('#error')).toMatch(/line 2.*price/s);
+  await run('f32(SIDE + action)');
+  await expectReadout(page, { state: 'x 0, y 0', value: 16_000, action: 'right' });
+  await page.reload();
+  expect(await outcome(page)).toContain('Press Solve');
+  expect(await editor.inputValue()).toContain('SIDE + action');
+});
+
+test('with WebGPU absent it still solves, and says what WebGPU would need', async () => {
+  const page = await openDemo('model=tandem&size=16');
+  await outcome(page);
+  await page.workers()[0].evaluate(() => void delete WorkerNavigator.prototype.gpu);
+  await page.selectOption('[name=backend]', 'webgpu');
+  expect(await outcome(page)).toBe('Not solved');
+  expect(await page.textContent('#error')).toContain('WebGPU has no adapter');
+  await page.selectOption('[name=backend]', 'gpujs');
+  expect(await outcome(page)).toMatch(/^Solved/);
+});
+
 test('the race runs all three backends, says which are software, and can be copied', async () => {
   const page = await openDemo('size=16&method=value-iteration', {
     permissions: ['clipboard-read', 'clipboard-write'],
