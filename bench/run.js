@@ -40,7 +40,7 @@ if (software) console.log("WebGPU runs on a software adapter here: its times are
 const report = { machine, software };
 const measure = (module, name, argument) => inChild(module, name, argument, env);
 for (const name of asked) {
-  report[name] = sections[name]({ measure, limitSeconds });
+  report[name] = sections[name]({ measure, limitSeconds, software });
   console.log(`\n## ${name}\n\n${table(report[name])}`);
 }
 console.log(`\n${JSON.stringify(report)}`);

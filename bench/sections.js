@@ -137,6 +137,14 @@ function small({ measure }) {
   });
 }
 
+function large({ measure, software }) {
+  return [
+    { case: 'stored, WebGPU', ...measure('large.js', 'measureStoredOnGpu', { software }) },
+    { case: 'stored, CPU', ...measure('large.js', 'measureStoredOnCpu') },
+    { case: 'formula, WebGPU', ...measure('large.js', 'measureFormula') },
+  ];
+}
+
 const whole =
   (module, name) =>
   ({ measure }) =>
@@ -149,6 +157,7 @@ export const sections = {
   methods,
   scaling,
   small,
+  large,
   criteria: whole('criteria.js', 'measureCriteria'),
   formats: whole('formats.js', 'measureFormats'),
   browser: whole('browser.js', 'measureBrowser'),

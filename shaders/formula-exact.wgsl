@@ -6,18 +6,22 @@ const LEAST_ERROR_EXPONENT = -900;
 const LEAST_ERROR = 0x300000u;
 
 fn weightedChance(state: u32, successor: u32, turn: u32) -> Wide {
-  let ratio = wideProduct(wideOf(weightOf(state)), wideOf(inverseWeightOf(successor)));
+  let ratio = wideProduct(wideOfNormal(weightOf(state)), wideOfNormal(inverseWeightOf(successor)));
   return wideProduct(wideOf(doubleAt(RECORD * turn + DISCOUNTED)), ratio);
 }
 
+// The tail that goes with the last head.
+var<private> weightedTail: u32;
+
 fn headAt(state: u32, successor: u32, turn: u32) -> u32 {
-  return singleOf(weightedChance(state, successor, turn));
+  let chance = weightedChance(state, successor, turn);
+  weightedTail = (chance.bits.y << 24) | (chance.bits.x >> 8);
+  return singleOf(chance);
 }
 
 fn tailAt(team: Team, seat: Seat, row: Row, turn: u32) -> u32 {
   if (WEIGHTED) {
-    let bits = weightedChance(seat.state, successorAt(seat, row, turn), turn).bits;
-    return (bits.y << 24) | (bits.x >> 8);
+    return weightedTail;
   }
   return formula.words[RECORD * turn + DISCOUNTED] << 3;
 }
@@ -33,11 +37,14 @@ struct Account {
   losses: Wide,
 }
 
+fn either(a: Wide, b: Wide, second: bool) -> Wide {
+  return Wide(select(a.bits, b.bits, second), select(a.exponent, b.exponent, second));
+}
+
 fn booked(account: Account, amount: Wide, word: u32) -> Account {
-  if ((word ^ formula.flip) >= SIGN) {
-    return Account(account.gains, wideSum(account.losses, amount));
-  }
-  return Account(wideSum(account.gains, amount), account.losses);
+  let isLoss = (word ^ formula.flip) >= SIGN;
+  let sum = wideSum(either(account.gains, account.losses, isLoss), amount);
+  return Account(either(sum, account.gains, isLoss), either(account.losses, sum, isLoss));
 }
 
 // Most formulas give all events of a row one reward, and then one product with the row's mass will do.
@@ -76,7 +83,7 @@ fn earningOf(state: u32, row: Row) -> Reward {
   }
   error = wideSum(error, wideOf(doubleAt(formula.rewardError)));
   if (WEIGHTED) {
-    let weight = wideOf(weightOf(state));
+    let weight = wideOfNormal(weightOf(state));
     net.size = wideProduct(weight, net.size);
     error = wideProduct(weight, error);
   }
@@ -105,8 +112,8 @@ fn rewardOf(team: Team, seat: Seat, row: Row) -> Reward {
   }
   let reward = earningOf(seat.state, row);
   let gain = select(reward.bits.y, 0, reward.bits.y >= SIGN);
-  if (fault.x != 0 || max(gain, weightyError(reward)) > formula.rewardLimit) {
-    atomicOr(&control.alarms, FICKLE_FORMULA);
+  if (fault.x != 0 || max(gain, weightyError(reward)) >= formula.rewardLimit) {
+    atomicOr(&control.alarms, select(FICKLE_FORMULA, LOST_HEADER, formula.rewardLimit == 0));
   }
   return reward;
 }

@@ -7,7 +7,7 @@ struct Formula {
   // A block is 2^blockShift states, whose search rewards share a buffer.
   blockShift: u32,
   colours: u32,
-  // The high word of twice the survey's reward scale.
+  // The high word of twice the survey's reward scale. It is 0 only until the host has sent the survey's results.
   rewardLimit: u32,
   // SIGN when minimising.
   flip: u32,

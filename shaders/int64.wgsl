@@ -45,18 +45,30 @@ fn intOf(order: vec2u) -> Int {
   return Int(order.y, order.x ^ SIGN);
 }
 
+// The place of the highest set bit of x > 0. With the next bit cleared, no rounding reaches the next power of two.
+// Some compilers spell countLeadingZeros out in thirty operations.
+fn highestBit(x: u32) -> u32 {
+  return (bitcast<u32>(f32(x & ~(x >> 1))) >> 23) - 127;
+}
+
+// floor(a/2^count), with a taken as unsigned.
+fn lowered(a: vec2u, count: u32) -> vec2u {
+  let words = select(select(a, vec2(a.y, 0), count >= 32), vec2u(), count >= 64);
+  let bits = count & 31;
+  return vec2((words.x >> bits) | ((words.y << 1) << (31 - bits)), words.y >> bits);
+}
+
 // min(floor(a·2^by), 2⁶²), for a ≥ 0. A shift by 32 − n is made in two steps, since WGSL takes counts modulo 32.
 fn shifted(a: Int, by: i32) -> Int {
   let count = u32(abs(by));
   let bits = count & 31;
   if (by < 0) {
-    let words = select(select(a, Int(a.y, 0), count >= 32), Int(), count >= 64);
-    return Int((words.x >> bits) | ((words.y << 1) << (31 - bits)), words.y >> bits);
+    return lowered(a, count);
   }
-  let size = select(64 - countLeadingZeros(a.y), 32 - countLeadingZeros(a.x), a.y == 0);
+  let size = highestBit(select(a.y, a.x, a.y == 0)) + select(33u, 1u, a.y == 0);
   let words = select(a, Int(0, a.x), count >= 32);
   let exact = Int(words.x << bits, (words.y << bits) | ((words.x >> 1) >> (31 - bits)));
-  return select(exact, OVERFLOW, size > 0 && size + count > 62);
+  return select(exact, OVERFLOW, (a.x | a.y) != 0 && size + count > 62);
 }
 
 // a·2^by, rounded towards 0, saturating.

@@ -27,6 +27,7 @@ struct Control {
 // The bits of `Control.alarms`.
 const CUT_LOOP = 1u;
 const FICKLE_FORMULA = 2u;
+const LOST_HEADER = 4u;
 
 @group(0) @binding(0) var<uniform> call: Call;
 @group(0) @binding(1) var<storage, read_write> control: Control;

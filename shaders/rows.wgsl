@@ -6,7 +6,7 @@
 //   rowAt(team, seat, step) -> Row            the seat's row of that step
 //   rowAfter(team, seat, step, before) -> Row the same, given the row of step − 1, or Row() for step 0
 //   termAt(team, seat, row, turn) -> Term     for turns from row.first up to row.end
-//   tailAt(team, seat, row, turn) -> u32      the 32 mantissa bits of p̃ after those of Term.probability
+//   tailAt(team, seat, row, turn) -> u32      after that termAt, the next 32 mantissa bits of its p̃
 //   rewardOf(team, seat, row) -> Reward
 //
 // Kernels over the policy need only teamOf, seatOf, termAt and `chosenRow(team, seat) -> Chosen`, which

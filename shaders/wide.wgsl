@@ -12,16 +12,21 @@ const WIDE_ONE = Wide(vec2(0, SIGN), 0);
 
 fn normalised(bits: vec2u, exponent: i32) -> Wide {
   let words = select(bits, vec2(0, bits.x), bits.y == 0);
-  let count = countLeadingZeros(words.y) & 31;
+  let count = (31 - highestBit(words.y)) & 31;
   let raised = vec2(words.x << count, (words.y << count) | ((words.x >> 1) >> (31 - count)));
   return Wide(raised, select(exponent - i32(count) - select(0, 32, bits.y == 0), WIDE_ZERO.exponent, words.y == 0));
 }
 
-// The magnitude of an f64, and of an f32, exactly.
+// The magnitude of an f64, exactly.
 fn wideOf(double: vec2u) -> Wide {
   let field = (double.y >> 20) & 0x7ff;
   let mantissa = vec2(double.x, (double.y & 0xfffff) | select(0u, 0x100000, field > 0));
   return normalised(mantissa, i32(max(field, 1)) - 1075 + 63);
+}
+
+// The same, where it is known to be neither 0 nor subnormal.
+fn wideOfNormal(double: vec2u) -> Wide {
+  return Wide(vec2(double.x << 11, SIGN | (double.y << 11) | (double.x >> 21)), i32(double.y >> 20) - 1023);
 }
 
 fn wideOfSingle(single: u32) -> Wide {
@@ -42,11 +47,11 @@ fn singleOf(a: Wide) -> u32 {
 
 // The bits as they would be with this exponent, which is at least a's own.
 fn aligned(a: Wide, exponent: i32) -> Int {
-  return shiftedDown(Fine(a.bits, 0), u32(exponent - a.exponent)).xy;
+  return lowered(a.bits, u32(exponent - a.exponent));
 }
 
 fn wideProduct(a: Wide, b: Wide) -> Wide {
-  return normalised(times(Probability(a.bits, 0), aligned(b, b.exponent + 1)).yz, a.exponent + b.exponent + 1);
+  return normalised(times(Probability(a.bits, 0), lowered(b.bits, 1)).yz, a.exponent + b.exponent + 1);
 }
 
 fn wideSum(a: Wide, b: Wide) -> Wide {

@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import { readModel, readStateValues, type ModelFile, type ReadOptions } from '../formats/index.js';
 import { checkWeights } from '../model/create.js';
-import type { Model } from '../node/index.js';
+import { annotationsOf } from '../model/names.js';
+import type { FormulaModel, Model } from '../node/index.js';
 import { FAMILIES } from './families.js';
 import { FORMAT_FLAGS, type Flags } from './flags.js';
 import { openFile, openModelFiles } from './inputs.js';
@@ -27,16 +28,23 @@ export function readOptions(flags: Flags): ReadOptions {
 }
 
 /** One number for each state, from a file. */
-export async function readNumbers(path: string, model: Model, flags: Flags): Promise<Float64Array> {
+export async function readNumbers(
+  path: string,
+  model: Model | FormulaModel,
+  flags: Flags,
+): Promise<Float64Array> {
   const { encoding, decimalMark, sizeLimit } = readOptions(flags);
   return readStateValues(await openFile(path), model, { encoding, decimalMark, sizeLimit });
 }
 
-async function withWeights(model: Model, flags: Flags): Promise<Model> {
+export async function withWeights<Form extends Model | FormulaModel>(
+  model: Form,
+  flags: Flags,
+): Promise<Form> {
   if (flags.weights === undefined) return model;
   const weights = await readNumbers(flags.weights, model, flags);
   try {
-    return { ...model, weights: checkWeights(weights, model.stateCount, model) };
+    return { ...model, weights: checkWeights(weights, model.stateCount, annotationsOf(model)) };
   } catch (cause) {
     throw new InputError(`${flags.weights}: ${(cause as Error).message}`, { cause });
   }
@@ -59,7 +67,7 @@ export async function findModel(paths: string[], flags: Flags, terminal: Termina
     async load(needsReward) {
       terminal.status(`${family ? 'Building' : 'Reading'} ${title}`);
       const model = family
-        ? FAMILIES[family](size, discount)
+        ? FAMILIES[family].stored(size, discount)
         : await readModel(files, { ...readOptions(flags), needsReward });
       return withWeights(model, flags);
     },

@@ -1,4 +1,5 @@
-import type { Model, Result, Status } from '../node/index.js';
+import { annotationsOf } from '../model/names.js';
+import type { FormulaModel, Model, Result, Status } from '../node/index.js';
 import type { Flags } from './flags.js';
 import { counted, durationText, gapSentence, lowerText, upperText, valueText } from './numbers.js';
 import { shownStates } from './shown-states.js';
@@ -22,7 +23,9 @@ export function nameText(name: unknown): string {
   return letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join('')}…` : letters.join('');
 }
 
-export function sizeLine(title: string, { stateCount, rewards, targets }: Model): string {
+export function sizeLine(title: string, model: Model | FormulaModel): string {
+  if (model.kind === 'formula') return `${title}: ${counted(model.stateCount, 'state')}, as a formula`;
+  const { stateCount, rewards, targets } = model;
   const counts = [
     counted(stateCount, 'state'),
     counted(rewards.length, 'action'),
@@ -31,7 +34,7 @@ export function sizeLine(title: string, { stateCount, rewards, targets }: Model)
   return `${title}: ${counts.join(', ')}`;
 }
 
-function questionLine({ minimize, discount }: Model, flags: Flags): string {
+function questionLine({ minimize, discount }: Model | FormulaModel, flags: Flags): string {
   const { reach, avoid, until, average, horizon, steps } = flags;
   const best = minimize ? 'Least' : 'Greatest';
   const gain = steps ? 'number of steps' : minimize ? 'cost' : 'reward';
@@ -42,14 +45,14 @@ function questionLine({ minimize, discount }: Model, flags: Flags): string {
   return `${best} expected total ${gain}${span}, ${discount < 1 ? `discount ${discount}` : 'undiscounted'}`;
 }
 
-function stateTable(model: Model, { values, lower, upper, policy }: Result): string[] {
-  const { states, actions, stateOffsets } = model;
+function stateTable(model: Model | FormulaModel, { values, lower, upper, policy }: Result): string[] {
+  const { states, actions, stateOffsets } = annotationsOf(model);
   const rows = shownStates(model, SHOWN_STATES).map(({ index: i, mark }) => [
     nameText(states?.[i] ?? i) + mark,
     valueText(values[i]),
     lowerText(lower[i]),
     upperText(upper[i]),
-    policy[i] < 0 ? '-' : nameText(actions?.[stateOffsets[i] + policy[i]] ?? policy[i]),
+    policy[i] < 0 ? '-' : nameText(actions?.[stateOffsets![i] + policy[i]] ?? policy[i]),
   ]);
   rows.unshift(['state', 'value', 'lower', 'upper', 'action']);
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
@@ -65,7 +68,7 @@ function restLines(hidden: number, out: string | undefined): string[] {
   return more.map((line) => `${line} --out FILE or --json gives them all.`);
 }
 
-function weightLines({ weights }: Model, { rho, rhoStar, rewardBound }: Result): string[] {
+function weightLines({ weights }: Model | FormulaModel, { rho, rhoStar, rewardBound }: Result): string[] {
   if (!weights || rho === undefined) return [];
   return [
     `Under the weights: ρ ≤ ${upperText(rho)}, ρ* ≥ ${lowerText(rhoStar!)}, M = ${valueText(rewardBound!)}.`,
@@ -73,7 +76,7 @@ function weightLines({ weights }: Model, { rho, rhoStar, rewardBound }: Result):
 }
 
 /** A solve on one screen. Bounds are rounded outward, so they hold as printed. */
-export function summary(title: string, model: Model, result: Result, flags: Flags): string[] {
+export function summary(title: string, model: Model | FormulaModel, result: Result, flags: Flags): string[] {
   const { status, sweeps, elapsedMs, backend, adapter, backendReason } = result;
   return [
     sizeLine(title, model),

@@ -1,7 +1,9 @@
 import { show } from '../check.js';
 import { InputError } from '../errors.js';
 import { maskOf, type Mask } from './graph/graph.js';
-import type { AnyModel } from './model.js';
+import type { Annotations } from './model.js';
+
+type Annotated = Annotations<unknown, unknown> & { readonly stateCount: number };
 
 /** The parser recurses once for each open parenthesis, and holds a set of states there. */
 const MAX_NESTING = 64;
@@ -65,12 +67,12 @@ export function maskOfMembers(stateCount: number, members: ArrayLike<number>): M
 
 /** Evaluates as it parses. From the loosest to the tightest: `|`, `&`, `!`, comparisons. */
 class Evaluator {
-  private readonly model: AnyModel;
+  private readonly model: Annotated;
   private readonly source: string;
   private readonly tokens: Token[];
   private position = 0;
 
-  constructor(model: AnyModel, source: string) {
+  constructor(model: Annotated, source: string) {
     this.model = model;
     this.source = source;
     this.tokens = tokenize(source);
@@ -205,6 +207,6 @@ class Evaluator {
 }
 
 /** The states that satisfy an expression over the model's labels, its variables and `state`. */
-export function statesWhere(model: AnyModel, expression: string): Mask {
+export function statesWhere(model: Annotated, expression: string): Mask {
   return new Evaluator(model, expression).whole();
 }

@@ -1,5 +1,6 @@
 import { show } from '../check.js';
-import type { Annotations, Rows } from './model.js';
+import type { FormulaModel } from './formula.js';
+import type { Annotations, Model, Rows } from './model.js';
 
 type Named = Annotations<unknown, unknown> & Pick<Rows, 'stateOffsets'>;
 
@@ -13,6 +14,13 @@ export function ownerOf(stateOffsets: Uint32Array, row: number): number {
     else high = middle;
   }
   return low;
+}
+
+/** A formula model names nothing. */
+export function annotationsOf<State, Action>(
+  model: Model<State, Action> | FormulaModel,
+): Annotations<State, Action> & Partial<Rows> {
+  return model.kind === 'stored' ? model : {};
 }
 
 /** "state 3", in the model's own names. */

@@ -38,7 +38,7 @@ test.each([
   ['solve M --transitions P', '--transitions does not apply'],
   ['solve M --reach nowhere', 'nowhere'],
   ['solve --family grid --minimize', '--minimize does not go with --family'],
-  ['solve --family grid --size 1000000', 'needs 1000000000000 states'],
+  ['solve --family grid --size 1000000', 'found 1000000000000'],
   ['solve missing.csv', 'missing.csv: no such file or directory'],
   ['solve examples', 'examples: it is a folder'],
   ['check M --tolerance 1', 'check has no flag "--tolerance"'],

@@ -3,7 +3,7 @@ import { SCALAR_COUNT } from '../backend.js';
 
 /** The words of `Control` in main.wgsl, up to its partial sums: all that a reading brings back. */
 const [TICKETS, STATES, CHECKSUM, ALARMS, MAXIMA] = [0, 1, 2, 3, 4];
-const [CUT_LOOP, FICKLE_FORMULA] = [1, 2];
+const [CUT_LOOP, FICKLE_FORMULA, LOST_HEADER] = [1, 2, 4];
 const REGISTERS = MAXIMA + 16;
 export const RECORD_BYTES = 4 * (REGISTERS + SCALAR_COUNT);
 
@@ -54,6 +54,7 @@ export class Tally {
     if (record[CHECKSUM] !== this.checksum) throw skipped('a vector did not arrive as it was sent');
     if (record[ALARMS] & CUT_LOOP)
       throw skipped("its driver cut a loop short, because a state's rows are too long for it");
+    if (record[ALARMS] & LOST_HEADER) throw skipped("a formula's layout did not arrive");
     if (record[ALARMS] & FICKLE_FORMULA) throw fickleFormula();
     return {
       maxima: record.subarray(MAXIMA, REGISTERS),

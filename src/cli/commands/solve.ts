@@ -1,17 +1,18 @@
 import { writeResult } from '../../formats/index.js';
-import { solve as solveModel, type Model, type SolveOptions } from '../../node/index.js';
+import { solve as solveModel, type FormulaModel, type Model, type SolveOptions } from '../../node/index.js';
 import { CheckpointFile } from '../checkpoint.js';
 import { exitFor, type Command } from '../command.js';
+import { formulaToSolve } from '../families.js';
 import { fingerprint } from '../fingerprint.js';
 import { FORMAT_FLAGS, MODEL_FLAGS, RUN_FLAGS, type Flags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
 import { formatByExtension, planOutput, writeAtomically } from '../outputs.js';
 import { milliseconds, runOptions } from '../running.js';
-import { findModel, readNumbers } from '../source.js';
+import { findModel, readNumbers, withWeights } from '../source.js';
 import { summary } from '../summary.js';
 import type { Terminal } from '../terminal.js';
 
-async function question(model: Model, flags: Flags): Promise<SolveOptions> {
+async function question(model: Model | FormulaModel, flags: Flags): Promise<SolveOptions> {
   const { reach, avoid, until, average, horizon, stagePolicies, tolerance, relativeTolerance } = flags;
   const terminalValues = flags.terminalValues
     ? await readNumbers(flags.terminalValues, model, flags)
@@ -31,7 +32,7 @@ async function question(model: Model, flags: Flags): Promise<SolveOptions> {
 
 async function resuming(
   file: CheckpointFile,
-  model: Model,
+  model: Model | FormulaModel,
   flags: Flags,
   terminal: Terminal,
 ): Promise<SolveOptions> {
@@ -49,7 +50,8 @@ async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<n
     format: formatByExtension(out, ['csv', 'json', 'npz']),
     file: await planOutput(out, [...source.inputs, checkpoint]),
   };
-  const model = await source.load(flags.reach === undefined);
+  const formula = formulaToSolve(flags);
+  const model = formula ? await withWeights(formula, flags) : await source.load(flags.reach === undefined);
   const saved = saves && new CheckpointFile(saves, fingerprint(model, flags));
   const options = {
     ...(await question(model, flags)),

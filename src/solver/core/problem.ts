@@ -132,7 +132,7 @@ function scaleRewards(model: AnyModel, sign: number) {
 }
 
 /** Folds the direction, the discounts and the user's weights into the rows: r̃ = ±μ·r, p̃ = β·μ(i)·p/μ(j). */
-export function scaleModel(model: AnyModel): Problem & { system: System } {
+export function scaleModel(model: AnyModel): Problem & { system: System; transitionCount: number } {
   const { stateCount, stateOffsets, rowOffsets, targets, weights } = model;
   const sign = model.minimize ? -1 : 1;
   const { rho, rhoStar, ...transitions } =
@@ -142,6 +142,7 @@ export function scaleModel(model: AnyModel): Problem & { system: System } {
     system: { kind: 'stored', stateCount, stateOffsets, rowOffsets, targets, ...transitions, ...earned },
     stateCount,
     rowCount: model.rewards.length,
+    transitionCount: targets.length,
     sign,
     weights,
     rho,

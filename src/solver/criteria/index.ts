@@ -3,7 +3,7 @@ import { InputError } from '../../errors.js';
 import { maskOfMembers, statesWhere } from '../../model/expression.js';
 import type { Mask } from '../../model/graph/graph.js';
 import type { AnyModel } from '../../model/model.js';
-import { describeState } from '../../model/names.js';
+import { annotationsOf, describeState } from '../../model/names.js';
 import type { Criterion, StateSet } from '../options.js';
 import type { Plan, Solvable } from '../plan.js';
 import { typicalReward } from '../tolerance.js';
@@ -67,7 +67,7 @@ export function planHorizon(model: Solvable, horizon: number, criterion: Criteri
   const bad = terminalValues?.findIndex((value) => !Number.isFinite(value)) ?? -1;
   if (bad >= 0) {
     throw new InputError(
-      `The terminal value of ${describeState(model.kind === 'stored' ? model : {}, bad)} must be finite, found ${given![bad]}.`,
+      `The terminal value of ${describeState(annotationsOf(model), bad)} must be finite, found ${given![bad]}.`,
     );
   }
   const keepPolicies = criterion.stagePolicies ?? false;
