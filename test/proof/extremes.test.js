@@ -1,7 +1,7 @@
 // Models at the ends of f64, where an overflow, an underflow or a rounding to 1 could pass for an exact number.
-import { describe, expect, test } from 'vitest';
+// All of that happens on the host, before or after a backend's work, so one backend will do.
+import { expect, test } from 'vitest';
 import { actionValues, createModel, solve, solveCountable } from '../../src/node/index.js';
-import { backends } from '../support/backends.js';
 import { toArrays } from '../support/oracle.js';
 import { exact } from '../support/rational.js';
 import { expectWithin, times } from './exact.js';
@@ -12,44 +12,36 @@ const LOOP = { stateOffsets: [0, 1], rowOffsets: [0, 1], targets: [0], probabili
 const faintWay = (target) => [target, 1e-200, 1e-200];
 const FAINT = exact(1e-200).mul(1e-200);
 
-describe.each(backends)('on %s', (backend) => {
-  const solveStates = (states) => solve(createModel(toArrays({ states })), { backend });
+const backend = 'cpu';
+const solveStates = (states) => solve(createModel(toArrays({ states })), { backend });
 
-  test.each([1, -1])(
-    'a discount rate too small for f64 still makes a reward of %d finite',
-    async (reward) => {
-      const model = createModel({ ...LOOP, rewards: [reward], durations: [1e-18], discountRate: 0.1 });
-      const { lower, upper } = await solve(model, { backend });
-      expectWithin(reward * 1e19, lower[0], upper[0]);
-    },
-  );
+test.each([1, -1])('a discount rate too small for f64 still makes a reward of %d finite', async (reward) => {
+  const model = createModel({ ...LOOP, rewards: [reward], durations: [1e-18], discountRate: 0.1 });
+  const { lower, upper } = await solve(model, { backend });
+  expectWithin(reward * 1e19, lower[0], upper[0]);
+});
 
-  test('a way whose weight underflows still leads to an infinite value', async () => {
-    const { lower } = await solveStates([
-      [{ reward: 1, next: [faintWay(1), [2, 1]] }],
-      [{ reward: 1, next: [[1, 1]] }],
-      [],
-    ]);
-    expect(lower[0]).toBe(Infinity);
-  });
+test('a way whose weight underflows still leads to an infinite value', async () => {
+  const { lower } = await solveStates([
+    [{ reward: 1, next: [faintWay(1), [2, 1]] }],
+    [{ reward: 1, next: [[1, 1]] }],
+    [],
+  ]);
+  expect(lower[0]).toBe(Infinity);
+});
 
-  test('a way whose weight underflows still carries a huge value down a long chain', async () => {
-    const end = 300;
-    const chain = times(end - 1, (n) => [{ reward: n ? 0 : 1e200, next: [[n + 2, 1]] }]);
-    chain.at(-1)[0].reward = 1;
-    const { lower, upper } = await solveStates([
-      [{ reward: 0, next: [faintWay(1), [end, 1]] }],
-      ...chain,
-      [],
-    ]);
-    expectWithin(FAINT.mul(exact(1e200).add(1)), lower[0], upper[0]);
-  });
+test('a way whose weight underflows still carries a huge value down a long chain', async () => {
+  const end = 300;
+  const chain = times(end - 1, (n) => [{ reward: n ? 0 : 1e200, next: [[n + 2, 1]] }]);
+  chain.at(-1)[0].reward = 1;
+  const { lower, upper } = await solveStates([[{ reward: 0, next: [faintWay(1), [end, 1]] }], ...chain, []]);
+  expectWithin(FAINT.mul(exact(1e200).add(1)), lower[0], upper[0]);
+});
 
-  test.each([1, -1])('a gain of %d times 1e310 is not infinite', async (sign) => {
-    const model = createModel({ ...LOOP, rewards: [sign * 1e300], durations: [1e-10] });
-    const { lower, upper } = await solve(model, { backend, average: true });
-    expectWithin(exact(sign * 1e300).div(1e-10), lower[0], upper[0]);
-  });
+test.each([1, -1])('a gain of %d times 1e310 is not infinite', async (sign) => {
+  const model = createModel({ ...LOOP, rewards: [sign * 1e300], durations: [1e-10] });
+  const { lower, upper } = await solve(model, { backend, average: true });
+  expectWithin(exact(sign * 1e300).div(1e-10), lower[0], upper[0]);
 });
 
 test('a way whose weight underflows still escapes to the frontier', async () => {
@@ -71,7 +63,7 @@ test('a way whose weight underflows still escapes to the frontier', async () => 
       rho: 0.75,
       rewardBound: 1,
     },
-    { backend: 'cpu', maxStates: 3, tolerance: 1e-30 },
+    { backend, maxStates: 3, tolerance: 1e-30 },
   );
   expectWithin(FAINT.mul(1e200).div(4), lower[0], upper[0]);
 });
@@ -99,7 +91,7 @@ test('an action value that overflows is not infinite', async () => {
   ];
   const states = [rows(-MAX), [{ reward: -1e300, next: [] }]];
   const model = createModel(toArrays({ states, weights: [1e-150, 1e-100] }));
-  const { lower, upper } = actionValues(model, await solve(model, { backend: 'cpu' }));
+  const { lower, upper } = actionValues(model, await solve(model, { backend }));
   expectWithin(exact(-MAX).sub(1e300), lower[1], upper[1]);
 });
 

@@ -1,5 +1,6 @@
 // From what a backend proves to the user's bounds. The backends here are as far off as their contract lets them be.
 import { expect, test } from 'vitest';
+import { createModel, solve } from '../../src/node/index.js';
 import { UNIT } from '../../src/rounding.js';
 import { rowOffsets, stepOffsets, valueBound } from '../../src/solver/bounds.js';
 import { leaveOutGiants } from '../../src/solver/core/giants.js';
@@ -7,7 +8,7 @@ import { Run } from '../../src/solver/core/run.js';
 import { solveStages } from '../../src/solver/core/stages.js';
 import { readSolution, tighter } from '../../src/solver/core/unscale.js';
 import { judge } from '../../src/solver/tolerance.js';
-import { brokenPromises } from '../support/oracle.js';
+import { brokenPromises, toArrays } from '../support/oracle.js';
 import { pick } from '../support/random.js';
 import { exact, ONE, ZERO } from '../support/rational.js';
 import { awkward, claiming, expectAtMost, expectWithin, forSeeds, meant, moved, times } from './exact.js';
@@ -172,3 +173,10 @@ test('terminal values keep the rounding of their product with μ, and stages cut
     const cut = await solveStages(problem, { proof }, new Run({ maxSweeps: 0 }), stages);
     expect([cut.lower[0], cut.upper[0]]).toEqual([-Infinity, Infinity]);
   }));
+
+test("a policy that leaves a component too soon does not keep that component's gain", async () => {
+  const step = (reward, target, p = 1) => ({ reward, next: [[target, p]] });
+  const model = { states: [[step(-1, 0), step(0, 1, 0.5)], [step(-5, 1)]] };
+  const result = await solve(createModel(toArrays(model)), { backend: 'cpu', average: true, maxSweeps: 0 });
+  expect([result.policy[0], brokenPromises(model, result, { average: true })]).toEqual([1, []]);
+});
