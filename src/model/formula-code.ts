@@ -15,9 +15,8 @@ export interface Code {
 /** No name in shaders/ begins with this, but for those that a formula supplies. */
 export const PREFIX = 'user_';
 
-const LINE_BREAKS = String.raw`\n\v\f\r\u0085\u2028\u2029`;
-const LINE_BREAK = new RegExp(`\r\n|[${LINE_BREAKS}]`);
-const IN_LINE = new RegExp(`[^${LINE_BREAKS}]`, 'g');
+/** WGSL's other line breaks, which all become line feeds. */
+const LINE_BREAK = /\r\n|[\v\f\r\u0085\u2028\u2029]/g;
 /** A name or a number, or one other character that is not white space. */
 const TOKEN = /\p{XID_Continue}+|\P{Pattern_White_Space}/gu;
 const DECLARATIONS = ['fn', 'const', 'struct', 'alias'];
@@ -26,7 +25,7 @@ const REFUSED = ['var', 'override', 'enable', 'requires', 'diagnostic'];
 
 /** An error at an offset of the user's text. */
 export function codeError(text: string, offset: number, problem: string): InputError {
-  const lines = text.slice(0, offset).split(LINE_BREAK);
+  const lines = text.slice(0, offset).split('\n');
   return new InputError(
     `At line ${lines.length}, column ${lines.at(-1)!.length + 1} of the code: ${problem}.`,
   );
@@ -35,7 +34,7 @@ export function codeError(text: string, offset: number, problem: string): InputE
 /** Block comments nest. */
 function blankComments(source: string): string {
   const marks = /\/\/|\/\*|\*\//g;
-  const lineEnd = new RegExp(`[${LINE_BREAKS}]|$`, 'g');
+  const lineEnd = /\n|$/g;
   let [text, depth, start] = ['', 0, 0];
   for (let mark; (mark = marks.exec(source));) {
     if (depth === 0) start = mark.index;
@@ -50,7 +49,7 @@ function blankComments(source: string): string {
       continue;
     }
     if (depth === 0)
-      text += source.slice(text.length, start) + source.slice(start, marks.lastIndex).replace(IN_LINE, ' ');
+      text += source.slice(text.length, start) + source.slice(start, marks.lastIndex).replace(/./g, ' ');
   }
   if (depth > 0) throw codeError(source, start, 'this comment never ends');
   return text + source.slice(text.length);
@@ -85,7 +84,7 @@ function outline(text: string): { declared: Set<string>; members: Set<number> } 
 }
 
 export function readCode(source: string, tableNames: readonly string[]): Code {
-  const text = blankComments(source);
+  const text = blankComments(source.replace(LINE_BREAK, '\n'));
   const { declared, members } = outline(text);
   if (!declared.has('transition')) {
     throw new InputError('The code needs fn transition(state: u32, action: u32, event: u32) -> Outcome.');

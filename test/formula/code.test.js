@@ -21,6 +21,7 @@ async function refusal(changes) {
 test.each([
   ['const a = 1;\n/* é\n😀 */ const b = c;', "line 3, column 17 of the code: unresolved value 'c'"],
   ['const a = 1;\r\n// note\r\n  const b = ;', 'line 3, column 13 of the code'],
+  ['// note\r  const b = ;', 'line 2, column 13 of the code'],
   // Names of the kernels are not there to be used.
   ['const a = LANES;', "line 1, column 11 of the code: unresolved value 'LANES'"],
   [

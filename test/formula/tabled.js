@@ -63,8 +63,12 @@ export function randomTabled(random, weighted) {
   const count = between(random, 1, 6);
   const [minimize, fading] = [random() < 0.5, random() < 0.3];
   const scale = 2 ** pick(random, [0, 0, -60, 20]);
-  // Under these weights, which lie far apart, a state may lead only to those of no smaller weight.
-  const weights = weighted ? times(count, (state) => ratio(3n ** BigInt(40 * state), 7)) : undefined;
+  const discount = pick(random, [ratio(0), ratio(1, 3), ratio(9, 10), ratio(99, 100)]);
+  // Steep weights contract if no state leads to a lighter one; the others because they are closer than the discount.
+  const steep = weighted && random() < 0.5;
+  const weightOf = (state) =>
+    steep ? ratio(3n ** BigInt(40 * state), 7) : ratio(7000 + between(random, 0, 60), 7);
+  const weights = weighted ? times(count, weightOf) : undefined;
   const row = (state) => {
     const shares = times(between(random, 1, EVENTS), (n) => between(random, n ? 0 : 1, 9));
     const whole = shares.reduce((a, b) => a + b) + (fading ? between(random, 0, 3) : 0);
@@ -72,9 +76,9 @@ export function randomTabled(random, weighted) {
 
     const events = shares.map((share) => [
       // An event of probability 0 may lead anywhere.
-      share ? between(random, weighted ? state : 0, count - 1) : count,
+      share ? between(random, steep ? state : 0, count - 1) : count,
       ratio(share, whole),
-      weighted && state > 0 ? 0 : Math.fround(scale * (varies ? random() - 0.5 : shared)),
+      steep && state > 0 ? 0 : Math.fround(scale * (varies ? random() - 0.5 : shared)),
     ]);
     return {
       events,
@@ -88,6 +92,5 @@ export function randomTabled(random, weighted) {
     if (own[0] && own[2] && random() < 0.4) own[0].events[0][2] = 2 ** 120 * (minimize ? 1 : -1);
     return own;
   });
-  const discount = pick(random, [ratio(0), ratio(1, 3), ratio(9, 10), ratio(99, 100)]);
   return { states, discount, minimize, fading, weights };
 }
