@@ -1,8 +1,7 @@
-// Times graph analysis beside the whole solve, on undiscounted models. Build first: `npm run build`.
+// Times graph analysis beside the whole solve, on undiscounted models.
 // WESSELS_CORPUS adds the largest undiscounted models of the corpus.
 import { createReadStream, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { prepare } from 'wessels';
 import { readModel } from 'wessels/formats';
 import { gridModel } from 'wessels/models';
@@ -47,5 +46,3 @@ export async function measureCriteria({
   }
   return records;
 }
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) console.table(await measureCriteria());

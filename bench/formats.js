@@ -1,15 +1,13 @@
 // Measures how fast each format is read, and the peak memory beside the size of the finished model.
-// Every reading runs in a process of its own, so that its peak is its own. Build first: `npm run build`.
-import { execFileSync } from 'node:child_process';
-import { createReadStream, existsSync, readFileSync, statSync } from 'node:fs';
+// Every reading runs in a process of its own, so that its peak is its own.
+import { createReadStream, statSync } from 'node:fs';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { readModel, writeModel } from 'wessels/formats';
 import { randomModel } from 'wessels/models';
+import { inChild, peakBytes } from './process.js';
 
-const SCRIPT = fileURLToPath(import.meta.url);
 const [ACTIONS, SUCCESSORS] = [4, 5];
 const READ_SIZE = 2 ** 20;
 
@@ -28,24 +26,7 @@ function* prismLines({ stateCount, stateOffsets, rowOffsets, targets, probabilit
   yield text;
 }
 
-/** Linux carries a parent's peak over into `maxRSS`, but not into this figure. */
-function peakBytes() {
-  const status = '/proc/self/status';
-  const kibibytes = existsSync(status) && /VmHWM:\s*(\d+)/.exec(readFileSync(status, 'utf8'))?.[1];
-  return 1024 * (kibibytes || process.resourceUsage().maxRSS);
-}
-
-/** What no reader can avoid: taking in the file's bytes, and writing to as much new memory as the model has. */
-async function floorSeconds(file, modelBytes) {
-  const started = performance.now();
-  let bytes = 0;
-  for await (const chunk of file.stream()) bytes += chunk.length;
-  if (bytes !== file.size) throw new Error(`${file.name} changed while it was measured.`);
-  new Uint8Array(modelBytes).fill(1);
-  return (performance.now() - started) / 1e3;
-}
-
-async function measureOne(path) {
+export async function measureOne({ path }) {
   const { size } = statSync(path);
   const file = { name: path, size, stream: () => createReadStream(path, { highWaterMark: READ_SIZE }) };
   const [started, usedBefore] = [performance.now(), process.cpuUsage()];
@@ -79,17 +60,11 @@ export async function measureFormats({ transitions = 20e6, formats = ['umb', 'tr
     for (const format of formats) {
       const path = join(folder, `model.${format}`);
       await writeFile(path, format === 'tra' ? prismLines(model) : (await writeModel(model, format)).stream);
-      records.push({ format, ...JSON.parse(execFileSync(process.execPath, [SCRIPT, '--read', path])) });
+      records.push({ format, ...inChild('formats.js', 'measureOne', { path }) });
       await rm(path);
     }
   } finally {
     await rm(folder, { recursive: true });
   }
   return records;
-}
-
-if (process.argv[1] === SCRIPT) {
-  const [first, path] = process.argv.slice(2);
-  if (first === '--read') console.log(JSON.stringify(await measureOne(path)));
-  else console.table(await measureFormats({ transitions: first && Number(first) }));
 }

@@ -78,10 +78,14 @@ def mdpsolver(model):
     return set_up, solve
 
 
+# Each of a peer's methods as it comes, then its modified policy iteration with other numbers of steps per policy.
 METHODS = {
-    quantecon: [{"method": "mpi", "k": k} for k in [100, 20, 5, 400]] + [{"method": "pi"}, {"method": "vi"}],
-    mdpsolver: [{"algorithm": "mpi", "parIterLim": limit} for limit in [100, 10]]
-    + [{"algorithm": "mpi", "update": "gs"}, {"algorithm": "pi"}, {"algorithm": "vi"}],
+    quantecon: [{"method": name} for name in ["mpi", "pi", "vi"]],
+    mdpsolver: [{"algorithm": name} for name in ["mpi", "pi", "vi"]] + [{"algorithm": "mpi", "update": "gs"}],
+}
+TUNED = {
+    quantecon: [{"method": "mpi", "k": k} for k in [100, 400, 5]],
+    mdpsolver: [{"algorithm": "mpi", "parIterLim": limit} for limit in [5, 400]],
 }
 
 
@@ -128,13 +132,13 @@ def main(folder):
         model = model or load(folder)
         steps = peer(model)
         own_best = model["limitSeconds"]
-        for options in methods:
-            # A method that takes half as long again as the peer's best cannot become its best.
-            run = best_run(steps, options, model["reference"], min(model["limitSeconds"], 1.5 * own_best + 0.5))
+        for options in methods + TUNED[peer]:
+            # A method that takes longer than the peer's best so far is of no interest.
+            run = best_run(steps, options, model["reference"], min(model["limitSeconds"], 1.1 * own_best + 0.5))
             if run.get("error", float("inf")) <= model["tolerance"]:
                 own_best = min(own_best, run["totalMs"] / 1000)
             method = " ".join(f"{key}={value}" for key, value in options.items())
-            print(json.dumps({"peer": peer.__name__, "method": method, **run}), flush=True)
+            print(json.dumps({"peer": peer.__name__, "method": method, "tuned": options in TUNED[peer], **run}), flush=True)
 
 
 if __name__ == "__main__":

@@ -31,44 +31,46 @@ function solves({ measure, limitSeconds }) {
   );
 }
 
-/** The default solve, and each peer at its best method that meets the tolerance. */
+function peerRow(solver, runs, ours, limitSeconds) {
+  const own = runs.filter(({ peer }) => peer === solver);
+  const correct = own.filter(({ error }) => error <= TOLERANCE);
+  const [best, tuned] = [fastest(correct.filter((run) => !run.tuned)), fastest(correct)];
+  return {
+    solver,
+    method: own[0].missing ?? best?.method ?? `none within ${limitSeconds} s`,
+    ms: best?.totalMs,
+    'set-up ms': best?.setupMs,
+    'true error': best?.error,
+    'times ours': best && best.totalMs / ours.totalMs,
+    tuned: tuned?.method,
+    'tuned, times ours': tuned && tuned.totalMs / ours.totalMs,
+  };
+}
+
+/** The default solve beside each peer's best method that meets the tolerance: as it comes, and tuned to the model. */
 function peers({ measure, limitSeconds }) {
-  const ratios = [];
-  const rows = names.flatMap((name) => {
-    const ours = measure('solves.js', 'measureSolve', { name });
-    const runs = measure('peers.js', 'measurePeers', { name, limitSeconds });
-    const correct = runs.filter(({ error }) => error <= TOLERANCE);
-    if (correct.length) ratios.push(fastest(correct).totalMs / ours.totalMs);
-    const theirs = [...new Set(runs.map(({ peer }) => peer))].map((solver) => {
-      const best = fastest(correct.filter(({ peer }) => peer === solver));
-      const missing = runs.find(({ peer }) => peer === solver).missing;
-      if (!best) return { model: name, solver, method: missing ?? `none within ${limitSeconds} s` };
-      const { method, totalMs, setupMs, error } = best;
-      return {
-        model: name,
-        solver,
-        method,
-        ms: totalMs,
-        'set-up ms': setupMs,
-        'true error': error,
-        'times ours': totalMs / ours.totalMs,
-      };
-    });
+  const rows = names.flatMap((model) => {
+    const ours = measure('solves.js', 'measureSolve', { name: model });
+    const runs = measure('peers.js', 'measurePeers', { name: model, limitSeconds });
+    const solvers = [...new Set(runs.map(({ peer }) => peer))];
     return [
       {
-        model: name,
+        model,
         solver: 'wessels',
         method: `auto (${ours.status})`,
         ms: ours.totalMs,
         'set-up ms': ours.setupMs,
       },
-      ...theirs,
+      ...solvers.map((solver) => ({ model, ...peerRow(solver, runs, ours, limitSeconds) })),
     ];
   });
-  const mean = ratios.reduce((product, ratio) => product * ratio ** (1 / ratios.length), 1);
-  return ratios.length
-    ? [...rows, { model: 'geometric mean', solver: 'the best peer', 'times ours': mean }]
-    : rows;
+  const mean = (column) => {
+    const bestOn = (name) => Math.min(...rows.map((row) => (row.model === name && row[column]) || Infinity));
+    const product = names.reduce((all, name) => all * bestOn(name), 1);
+    return [column, product < Infinity ? product ** (1 / names.length) : undefined];
+  };
+  const means = Object.fromEntries(['times ours', 'tuned, times ours'].map(mean));
+  return [...rows, { model: 'geometric mean', solver: 'the best peer', ...means }];
 }
 
 function sweeps({ measure }) {

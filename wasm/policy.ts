@@ -18,24 +18,33 @@ export function planSlots(first: u32, last: u32): void {
   }
 }
 
-/** Copies only the rows that changed. flags: the search rewards are new. */
+/** Puts a row in its state's slot, unless it is there. */
+export function packRow(state: u32, row: u32): void {
+  const j = job();
+  set(j.packedRewards, state, get(j.searchRewards, row));
+  if (row === index(j.packedRows, state)) return;
+  const targets = j.targets;
+  const probabilities = j.probabilities;
+  const packedTargets = j.packedTargets;
+  const packedProbabilities = j.packedProbabilities;
+  const factor = get(j.rowFactors, row);
+  let slot = index(j.packedStarts, state);
+  for (let t = index(j.rowOffsets, row), end = index(j.rowOffsets, row + 1); t < end; t++, slot++) {
+    setIndex(packedTargets, slot, index(targets, t));
+    set(packedProbabilities, slot, factor * get(probabilities, t));
+  }
+  setIndex(j.packedEnds, state, slot);
+  setIndex(j.packedRows, state, row);
+}
+
+/** flags: the search rewards are new, so that unchanged rows need theirs too. */
 export function pack(first: u32, last: u32): void {
   const j = job();
   for (let state = first; state < last; state++) {
     const firstRow = index(j.stateOffsets, state);
     if (firstRow === index(j.stateOffsets, state + 1)) continue;
     const row = firstRow + index(j.policy, state);
-    if (row === index(j.packedRows, state) && !j.flags) continue;
-    set(j.packedRewards, state, get(j.searchRewards, row));
-    if (row === index(j.packedRows, state)) continue;
-    const factor = get(j.rowFactors, row);
-    let slot = index(j.packedStarts, state);
-    for (let t = index(j.rowOffsets, row), end = index(j.rowOffsets, row + 1); t < end; t++, slot++) {
-      setIndex(j.packedTargets, slot, index(j.targets, t));
-      set(j.packedProbabilities, slot, factor * get(j.probabilities, t));
-    }
-    setIndex(j.packedEnds, state, slot);
-    setIndex(j.packedRows, state, row);
+    if (j.flags || row !== index(j.packedRows, state)) packRow(state, row);
   }
 }
 

@@ -1,5 +1,6 @@
 // Search passes over all rows. a: from, x: the scale of the search rewards.
 import { get, greater, index, job, rowProduct, set, setIndex } from './job';
+import { packRow } from './policy';
 
 export function sweep(first: u32, last: u32): void {
   const j = job();
@@ -34,7 +35,8 @@ export function sweep(first: u32, last: u32): void {
 
 /**
  * A sweep that skips rows which cannot be best, after Hastings. y is the total that the rows' differences can have
- * moved so far; a row is left out until that passes its mark. flags: there are no marks yet.
+ * moved so far; a row is left out until that passes its mark. It packs the rows that it chooses, while they
+ * are in the cache. flags: there are no marks yet.
  */
 export function sweepContenders(first: u32, last: u32): void {
   const j = job();
@@ -51,16 +53,19 @@ export function sweepContenders(first: u32, last: u32): void {
     const endRow = index(j.stateOffsets, state + 1);
     let best = firstRow === endRow ? get(j.packedRewards, state) * scale : -Infinity;
     let choice = firstRow;
+    const packed = index(j.packedRows, state);
     for (let row = firstRow; row < endRow; row++) {
       if (get(marks, row) > limit) continue;
+      // One row picked out of the matrix waits on memory as long as all of the state's would take to stream in.
+      const isPacked = row === packed;
       const sum = rowProduct(
-        probabilities,
-        targets,
+        isPacked ? j.packedProbabilities : probabilities,
+        isPacked ? j.packedTargets : targets,
         from,
-        index(rowOffsets, row),
-        index(rowOffsets, row + 1),
+        isPacked ? index(j.packedStarts, state) : index(rowOffsets, row),
+        isPacked ? index(j.packedEnds, state) : index(rowOffsets, row + 1),
       );
-      const q = get(j.searchRewards, row) * scale + get(j.rowFactors, row) * sum;
+      const q = get(j.searchRewards, row) * scale + (isPacked ? sum : get(j.rowFactors, row) * sum);
       // The mark holds the row's worth until the state's best is known.
       set(marks, row, q);
       store<u8>(j.evaluated + row, 1);
@@ -72,6 +77,7 @@ export function sweepContenders(first: u32, last: u32): void {
       set(marks, row, select(moved + (best - mark), mark, load<u8>(j.evaluated + row)));
       store<u8>(j.evaluated + row, 0);
     }
+    if (firstRow < endRow && choice !== packed) packRow(state, choice);
     set(j.to, state, best);
     setIndex(j.policy, state, choice - firstRow);
   }

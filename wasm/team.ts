@@ -3,6 +3,7 @@
 import { advance, certify } from './exact';
 import { factor, precondition } from './factor';
 import { index, job } from './job';
+import { claimPages } from './pages';
 import { applyPolicy, pack, planSlots } from './policy';
 import { findSelfLoops, relax, sweep, sweepContenders } from './sweep';
 import { combine, dot, fold, range } from './vectors';
@@ -53,6 +54,8 @@ function runPart(part: u32): void {
       return range(first, last, record);
     case 13:
       return sweepContenders(first, last);
+    case 14:
+      return claimPages(first, last);
     default:
       return fold(first, last);
   }

@@ -128,7 +128,7 @@ export interface Search {
   readonly readCost: number;
   /** What one `precondition` costs, in `multiply` calls. */
   readonly preconditionCost: number;
-  /** Begins a search on the rewards of the last `certify`. `unit` is a power of two. */
+  /** Begins a search on the rewards of the last `certify`, with its policy as f. `unit` is a power of two. */
   restart(unit: number): void;
   /** to = max over rows of r + P·from; f takes the first best row. */
   sweep(from: Vector, to: Vector): void;

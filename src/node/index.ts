@@ -1,6 +1,6 @@
 import { availableParallelism, freemem, totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { platform } from '../backends/platform.js';
+import { platform } from '../platform.js';
 import { gpus } from './dawn.js';
 import { startThread } from './threads.js';
 
@@ -16,6 +16,7 @@ Object.assign(platform, {
   threadCount: availableParallelism,
   startThread,
   freeMemory,
+  totalMemory: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
   pause: () => setImmediate(),
 } satisfies typeof platform);
 

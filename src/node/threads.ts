@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import type { Thread } from '../backends/platform.js';
+import type { Thread } from '../platform.js';
 
 export function startThread(handler: string): Thread {
   // No execArgv: the parent's --input-type or loaders would change how this script is read.

@@ -1,5 +1,5 @@
 // Decides whether a formula model is solved as it is, on WebGPU, or in its stored form.
-import { platform } from '../backends/platform.js';
+import { platform } from '../platform.js';
 import { checkKeys, show } from '../check.js';
 import { InputError } from '../errors.js';
 import { checkCapacity, isSolvable, type ModelSize } from '../model/builders/capacity.js';

@@ -55,6 +55,8 @@ export interface Core {
   release(model: AnyModel): void;
   /** Why the solve must stop now, if it must. */
   stopped(): Status | undefined;
+  /** While the core solves a side problem, progress reports give this estimate instead of that problem's width. */
+  showWidth(width: number | undefined): void;
 }
 
 /** A criterion after its graph analysis: it can be run many times. */

@@ -101,17 +101,12 @@ async function execute<State, Action>(
 ): Promise<Result<State, Action>> {
   const tolerance = toleranceOf(run.options, plan.typical);
   const solution = await plan.run(engine.core(run), { tolerance, start, save: run.options.checkpoint?.save });
-  const { backend, reason } = engine.placed;
   return withLookup(
     {
       ...solution,
       status: judge(solution, tolerance, model.weights),
       criterion,
-      backend: backend.name,
-      backendReason: reason,
-      adapter: backend.adapter,
-      sweeps: Math.ceil(run.sweeps),
-      elapsedMs: run.elapsedMs,
+      ...engine.report(run),
       notices: [...notices, ...(solution.notices ?? []), ...run.notices],
     },
     model,

@@ -1,10 +1,11 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import {
   createModelBuilder,
   modelFromDense,
   modelFromFunctions,
   modelFromTransitions,
 } from '../../src/model/builders/index.js';
+import { platform } from '../../src/platform.js';
 import { refusal, rowsOf } from './rows.js';
 
 describe('modelFromDense', () => {
@@ -192,13 +193,8 @@ describe('createModelBuilder', () => {
     const announce = (count) => () =>
       createModelBuilder({ size: { states: count, rows: count, transitions: count } });
     expect(refusal(announce(2 ** 32))).toMatch(/needs 4294967296 states.*at most 4294967294/);
-    const { constrainedMemory } = process;
-    process.constrainedMemory = () => 2 ** 30;
-    try {
-      expect(refusal(announce(2 ** 28))).toMatch(/needs 9.0 GiB of memory, but there is only 1.0 GiB/);
-    } finally {
-      process.constrainedMemory = constrainedMemory;
-    }
+    vi.spyOn(platform, 'totalMemory').mockReturnValueOnce(2 ** 30);
+    expect(refusal(announce(2 ** 28))).toMatch(/needs 9.0 GiB of memory, but there is only 1.0 GiB/);
   });
 
   test.each([

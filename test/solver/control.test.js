@@ -135,3 +135,12 @@ test('a best reward past the limit is refused, by state', async () => {
     /state 0 is 1e\+300; the limit/,
   );
 });
+
+test('under the average reward, progress follows the width of the gain', async () => {
+  const widths = [];
+  const onProgress = ({ width }) => widths.push(width);
+  const result = await solve(tandemModel({ side: 8, discount: 1 }), { average: true, onProgress });
+  expect(widths).toEqual(widths.toSorted((a, b) => b - a));
+  expect(widths.at(-1)).toBeGreaterThanOrEqual(result.upper[0] - result.lower[0]);
+  expect(widths.at(-1)).toBeLessThan(widths[0] / 1000);
+});

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { platform } from '../../src/backends/platform.js';
+import { platform } from '../../src/platform.js';
 import { gridModel, randomModel } from '../../src/models/index.js';
 import { BackendError, prepare, solve } from '../../src/node/index.js';
 import { place } from '../../src/solver/placement.js';

@@ -1,7 +1,7 @@
 import { afterEach, expect, test } from 'vitest';
 import { sharedGpu } from '../../src/backends/webgpu/adapters.js';
 import { listAdapters, openWebGpu } from '../../src/backends/webgpu/index.js';
-import { platform } from '../../src/backends/platform.js';
+import { platform } from '../../src/platform.js';
 import { watchedDevice } from '../support/device.js';
 import { awkwardSystem, randomVector, systemOf, withSession } from './systems.js';
 

@@ -1,6 +1,6 @@
 import { BackendError } from '../../errors.js';
 import type { Backend, Session } from '../backend.js';
-import { platform } from '../platform.js';
+import { platform } from '../../platform.js';
 import type { StoredSystem } from '../system.js';
 import { MAX_PARTS, planShards, residentBytes, shardBytes, workIn } from './layout.js';
 import { Machine } from './machine.js';

@@ -1,4 +1,4 @@
-import { platform } from '../platform.js';
+import { platform } from '../../platform.js';
 import { KERNELS } from './module.js';
 import type { Shard } from './shard.js';
 

@@ -16,7 +16,8 @@ export const KERNELS = {
   dot: 11,
   range: 12,
   sweepContenders: 13,
-  fold: 14,
+  claimPages: 14,
+  fold: 15,
 };
 
 const compiled = new Map<boolean, Promise<WebAssembly.Module>>();

@@ -39,6 +39,7 @@ export class CpuSearch implements Search {
   sweep(from: Vector, to: Vector): void {
     const operation = { to, a: from, x: 1 / this.unit, gathers: 1 };
     if (!this.skipsRows) return this.machine.run('sweep', operation);
+    this.planSlots();
     const isFirst = this.moved === undefined;
     this.moved = isFirst ? 0 : this.moved! + this.spreadSinceLastSweep(from);
     this.machine.run('sweepContenders', { ...operation, y: this.moved, flags: Number(isFirst) });
@@ -60,10 +61,14 @@ export class CpuSearch implements Search {
     this.machine.run('relax', { to, a: from, x: 1 / this.unit, flags: Number(backward), gathers: 1 });
   }
 
-  fixPolicy(): void {
+  private planSlots(): void {
     if (!this.hasSlots) this.machine.run('planSlots');
-    this.machine.run('pack', { flags: Number(this.hasNewRewards) });
     this.hasSlots = true;
+  }
+
+  fixPolicy(): void {
+    this.planSlots();
+    this.machine.run('pack', { flags: Number(this.hasNewRewards) });
     this.hasNewRewards = false;
     this.hasFactors = false;
   }

@@ -9,6 +9,7 @@ import {
   planParts,
   type Span,
 } from './layout.js';
+import { KERNELS } from './module.js';
 import type { Team } from './team.js';
 
 // Addresses that wasm/job.ts and wasm/team.ts fix.
@@ -87,22 +88,18 @@ export class Shard {
   }
 
   private upload(system: StoredSystem): void {
-    const offsets = ['stateOffsets', 'rowOffsets'] as const;
-    for (const name of [
-      ...offsets,
-      'targets',
-      'probabilities',
-      'rowFactors',
-      'rewards',
-      'rewardErrors',
-    ] as const) {
+    const copy = (name: ArrayName & keyof StoredSystem, closingEntries = 0): void => {
       const [level] = ARRAYS[name];
-      const closing = name === 'stateOffsets' || name === 'rowOffsets' ? 1 : 0;
       const from = offsetAt(system, level, this.span.first);
-      const part = system[name]?.subarray(from, offsetAt(system, level, this.span.last) + closing);
-      if (!part) continue;
+      const part = system[name]?.subarray(from, offsetAt(system, level, this.span.last) + closingEntries);
+      if (!part) return;
       const bytes = new Uint8Array(part.buffer, part.byteOffset, part.byteLength);
       new Uint8Array(this.team.buffer, this.starts[name], bytes.length).set(bytes);
-    }
+    };
+    copy('stateOffsets', 1);
+    copy('rowOffsets', 1);
+    if (this.team.isNew && this.team.threadCount > 1) this.team.run(KERNELS.claimPages);
+    for (const name of ['targets', 'probabilities', 'rowFactors', 'rewards', 'rewardErrors'] as const)
+      copy(name);
   }
 }

@@ -1,5 +1,5 @@
 import { BackendError } from '../../errors.js';
-import { platform, type Thread } from '../platform.js';
+import { platform, type Thread } from '../../platform.js';
 import { compileKernels } from './module.js';
 
 const PAGE_BYTES = 65536;
@@ -11,6 +11,8 @@ const SERVE = `({ module, memory, thread }) => new WebAssembly.Instance(module, 
 /** One WebAssembly memory and the threads that work in it. */
 export interface Team {
   readonly buffer: ArrayBufferLike;
+  /** Whether no solve has used the memory yet. */
+  readonly isNew: boolean;
   readonly threadCount: number;
   readonly threads: Thread[];
   /** Whether the calling thread may block, as a page's main thread may not. */
@@ -67,7 +69,8 @@ function canWait(memory: WebAssembly.Memory): boolean {
 /** A team with at least that much memory, which may hold anything. */
 export async function hireTeam(bytes: number, threadCount: number): Promise<Team> {
   const waiting = takeIdle();
-  if (waiting?.threadCount === threadCount && waiting.buffer.byteLength >= bytes) return waiting;
+  if (waiting?.threadCount === threadCount && waiting.buffer.byteLength >= bytes)
+    return { ...waiting, isNew: false };
   if (waiting) dismiss(waiting);
   const shared = threadCount > 1;
   const module = await compileKernels(shared);
@@ -76,6 +79,7 @@ export async function hireTeam(bytes: number, threadCount: number): Promise<Team
   const { exports } = await WebAssembly.instantiate(module, { env: { memory } });
   return {
     buffer: memory.buffer,
+    isNew: true,
     threadCount,
     threads,
     maySleep: shared && canWait(memory),

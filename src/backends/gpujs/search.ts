@@ -8,7 +8,7 @@ import {
   type Term,
   type Vector,
 } from '../backend.js';
-import { platform } from '../platform.js';
+import { platform } from '../../platform.js';
 import type { StoredSystem } from '../system.js';
 import type { Context, Texture } from './context.js';
 import { POLICY_OPERATIONS } from './kernels.js';

@@ -1,5 +1,5 @@
 import { BackendError } from '../../errors.js';
-import { platform } from '../platform.js';
+import { platform } from '../../platform.js';
 import { isSoftware } from '../software.js';
 import { Gpu } from './gpu.js';
 

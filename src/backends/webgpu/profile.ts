@@ -1,5 +1,5 @@
 import { BackendError } from '../../errors.js';
-import { platform } from '../platform.js';
+import { platform } from '../../platform.js';
 import { summarize } from './adapters.js';
 
 /** The lanes of every workgroup: a whole number of warps and wavefronts, and within the compatibility limit. */

@@ -1,5 +1,5 @@
 import { BackendError } from '../../errors.js';
-import { platform } from '../platform.js';
+import { platform } from '../../platform.js';
 import { BATCH_DISPATCHES, batches, CALL_STRIDE, encodeCalls, type Batch, type Job } from './batch.js';
 import type { Buffers } from './buffers.js';
 import { MAP_READ, USAGE, type Gpu } from './gpu.js';

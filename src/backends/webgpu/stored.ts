@@ -4,7 +4,7 @@ import policyRow from '../../../shaders/policy-row.wgsl?raw';
 import packedRows from '../../../shaders/rows-packed.wgsl?raw';
 import storedRows from '../../../shaders/rows-stored.wgsl?raw';
 import rowInterface from '../../../shaders/rows.wgsl?raw';
-import { platform } from '../platform.js';
+import { platform } from '../../platform.js';
 import type { StoredSystem } from '../system.js';
 import type { Bindings } from './buffers.js';
 import { bytesBefore, isTeam, lanesOf, planBlocks, type Block, type Slice } from './layout.js';

@@ -1,5 +1,6 @@
 import { checkNumber } from '../../check.js';
 import { InputError } from '../../errors.js';
+import { platform } from '../../platform.js';
 
 /** How large a model is. */
 export interface ModelSize {
@@ -16,13 +17,6 @@ const MAX_COUNT = 2 ** 32 - 2;
 
 /** An offset per state; an offset, a reward and a scale per row; a target and a probability per transition. */
 const BYTES = { states: 4, rows: 20, transitions: 12 };
-
-/** All the memory that this process may ever have. Free memory would refuse too much, as caches count against it. */
-function memoryLimit(): number {
-  const host = globalThis.process;
-  const installed = host?.getBuiltinModule?.('node:os').totalmem();
-  return Math.min(installed || Infinity, host?.constrainedMemory?.() || Infinity);
-}
 
 function gibibytes(bytes: number): string {
   return `${(bytes / 2 ** 30).toFixed(1)} GiB`;
@@ -44,7 +38,7 @@ export function checkCapacity(size: ModelSize): number {
     }
     bytes += BYTES[what] * size[what];
   }
-  const limit = memoryLimit();
+  const limit = platform.totalMemory();
   if (bytes > limit) {
     throw new InputError(
       `The model needs ${gibibytes(bytes)} of memory, but there is only ${gibibytes(limit)}.`,
@@ -57,7 +51,10 @@ export function checkCapacity(size: ModelSize): number {
 const SOLVE_COPIES = 3;
 
 /** Whether a stored model of this size could be held and solved in this much memory. */
-export function isSolvable({ states, rows, transitions }: ModelSize, memory = memoryLimit()): boolean {
+export function isSolvable(
+  { states, rows, transitions }: ModelSize,
+  memory = platform.totalMemory(),
+): boolean {
   const bytes = BYTES.states * states + BYTES.rows * rows + BYTES.transitions * transitions;
   return Math.max(states, rows, transitions) <= MAX_COUNT && SOLVE_COPIES * bytes <= memory;
 }

@@ -5,6 +5,7 @@ import { requireStored } from '../formula.js';
 import type { Placement } from '../options.js';
 import { openCpu, place, type Placed } from '../placement.js';
 import type { Core, Goal, Solution, Solvable } from '../plan.js';
+import type { Result } from '../result.js';
 import { typicalReward } from '../tolerance.js';
 import { leaveOutGiants } from './giants.js';
 import { solveFromBelow } from './paper.js';
@@ -68,8 +69,21 @@ export class Engine {
         solveOn(model, ({ problem, session }) => solveStages(problem, session, run, stages)),
       release: (model) => this.release(model),
       stopped: () => run.stopped(),
+      showWidth: (width) => void (run.shownWidth = width),
     };
     return core;
+  }
+
+  /** What a result says about where and how long it ran. */
+  report(run: Run): Pick<Result, 'backend' | 'backendReason' | 'adapter' | 'sweeps' | 'elapsedMs'> {
+    const { backend, reason } = this.placed;
+    return {
+      backend: backend.name,
+      backendReason: reason,
+      adapter: backend.adapter,
+      sweeps: Math.ceil(run.sweeps),
+      elapsedMs: run.elapsedMs,
+    };
   }
 
   dispose(): void {

@@ -10,6 +10,8 @@ export class Run {
   /** The work so far, in passes over the whole model. */
   sweeps = 0;
   readonly notices: string[] = [];
+  /** See `Core.showWidth`. */
+  shownWidth?: number;
   private readonly began = performance.now();
   private lastSave = this.began;
 
@@ -36,7 +38,13 @@ export class Run {
   }
 
   report(progress: Omit<Progress, 'sweeps' | 'elapsedMs'>): void {
-    this.options.onProgress?.({ sweeps: Math.ceil(this.sweeps), elapsedMs: this.elapsedMs, ...progress });
+    const shown = this.shownWidth !== undefined && { width: this.shownWidth, proved: false };
+    this.options.onProgress?.({
+      sweeps: Math.ceil(this.sweeps),
+      elapsedMs: this.elapsedMs,
+      ...progress,
+      ...shown,
+    });
   }
 
   /** Now and then, and when the solve is cut short. */

@@ -3,6 +3,7 @@ import { allowedSpan, meetsTolerance, rowOffsets, span, valueBound } from '../bo
 import { METHODS } from '../methods/index.js';
 import type { Step } from '../methods/iterate.js';
 import { valueIteration } from '../methods/sweeps.js';
+import type { Method } from '../options.js';
 import type { Goal, Solution } from '../plan.js';
 import type { Status } from '../result.js';
 import { seekGauge } from './gauge.js';
@@ -14,12 +15,16 @@ import { readSolution, saveIfDue, scaleValues, tighter, VALUE_LIMIT } from './un
 
 /** A round may go this many sweeps without halving its width, or as many as the solve has taken, if that is more. */
 const LEAST_PATIENCE = 256;
+/** Plain sweeps are only a safeguard, and get this share of that patience. */
+const PLAIN_SHARE = 1 / 4;
 /** ξ is sought each time the residual has fallen by this factor, until one serves. */
 const GAUGE_INTERVAL = 1024;
 /** A found ξ pays when the unit gauge overstates some lifetimes by this factor. */
 const UNEVEN_ROWS = 16;
 /** A search that is stuck with a residual under this share of the values has met loops as good as free. */
 const SETTLED = 2 ** -36;
+/** These sink out of cheap loops by themselves, as their damping lets go, and recover slowly from a drop. */
+const ESCAPES_LOOPS: Method[] = ['auto', 'policy-iteration'];
 /** Each drop of the iterate that proves too small is followed by one this much larger. */
 const DROP_GROWTH = 64;
 /** Enough for a loop that costs 2⁻⁵³ of the values, twice over. */
@@ -138,14 +143,15 @@ class Refinement {
       if (await this.improveGauge(finished)) continue;
       if (finished) return 'precision-limit';
 
-      const round = await this.search(plain ? valueIteration : this.step);
+      const round = await this.search(plain ? valueIteration : this.step, plain ? PLAIN_SHARE : 1);
       exhausted = stall.record(round, this.unitGauge ? this.width : this.hopedSpan, this.searchSweeps);
       // When a method gets nowhere, every other round is one of plain sweeps, which always converge.
       plain = !plain && (round.ending === 'diverged' || stall.idleRounds > 1);
       const stuck = round.ending === 'stalled' || round.ending === 'diverged' || exhausted;
       const { valueMax } = this.certificate;
       if (stuck && !this.unitGauge && this.hopedSpan <= SETTLED * valueMax) exhausted = true;
-      else if (stuck && (await this.drop())) [stall, exhausted] = [new Stall(problem), false];
+      else if (stuck && (exhausted || !ESCAPES_LOOPS.includes(run.method)) && (await this.drop()))
+        [stall, exhausted] = [new Stall(problem), false];
       if (!this.withheld) await saveIfDue(problem, this.session.proof, run, goal);
     }
   }
@@ -175,7 +181,7 @@ class Refinement {
     return true;
   }
 
-  private async search(step: Step): Promise<Round> {
+  private async search(step: Step, patienceShare: number): Promise<Round> {
     const { problem, run, goal, certificate, unitGauge, gaugeServes, hopedSpan } = this;
     const { noise, gaugeMax, leastValue, valueMax } = certificate;
     const roundingSpan = span(estimateOffsets(problem, unitGauge, { max: noise, min: -noise }));
@@ -194,7 +200,7 @@ class Refinement {
       extrapolates: unitGauge,
       noise: noise / 8,
       target,
-      patience: Math.max(LEAST_PATIENCE, this.searchSweeps),
+      patience: patienceShare * Math.max(LEAST_PATIENCE, this.searchSweeps),
       interrupted: () => goal.save !== undefined && run.checkpointDue,
       observe: (width, { max, min }) =>
         run.report({

@@ -1,4 +1,4 @@
-import { platform } from '../../backends/platform.js';
+import { platform } from '../../platform.js';
 
 /** A page stays responsive, and an abort is prompt, if the event loop runs this often. */
 const TURN_MS = 50;

@@ -20,7 +20,6 @@ import { budgetOf, excess } from './inside.js';
 import type { CountableModel, CountableOptions, CountableResult } from './model.js';
 import { Pacer } from './pacer.js';
 import { Region, SINK } from './region.js';
-import { reportOf } from './report.js';
 import { nearbyReward, solveRound, type Round } from './round.js';
 
 /** The first round explores this many states, or twice those asked about: less costs as much to set up. */
@@ -162,7 +161,12 @@ export async function solveCountable<State, Action>(
       if (!round.obstacle || !isWorse) best = round;
     }
     const notices = [...best!.part.model.notices, ...run.notices];
-    return resultOf(best!, region.index, { status: status!, ...reportOf(engine, run), notices });
+    return resultOf(best!, region.index, {
+      status: status!,
+      criterion: 'total',
+      ...engine.report(run),
+      notices,
+    });
   } finally {
     engine.dispose();
   }

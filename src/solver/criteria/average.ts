@@ -134,7 +134,12 @@ export function planAverage(model: AnyModel): Solver {
     return async (core, { start, save, ...goal }) => {
       const tolerance = shareOf(goal.tolerance, SHARE);
       const enough = (lower: number, upper: number) => isNarrow(lower, upper, tolerance);
-      const gains = await boundGains(core, graph, components, { enough, start, save });
+      const gains = await boundGains(core, graph, components, {
+        enough,
+        start,
+        save,
+        onWidth: core.showWidth,
+      });
       return solveAverage(core, structure, gains, tolerance);
     };
   });

@@ -14,6 +14,8 @@ export interface Gains extends Pick<Rates, 'lower' | 'upper' | 'policy'> {
 export interface GainGoal extends Pick<Goal, 'start' | 'save'> {
   /** Whether these bounds on one component's gain will do. */
   enough: (lower: number, upper: number) => boolean;
+  /** Receives the widest of the components' bounds, after each round. */
+  onWidth?: (width: number) => void;
 }
 
 /** 1 minus the discount of the first step: cheap even for value iteration, yet enough for a model that mixes well. */
@@ -129,6 +131,9 @@ export async function boundGains(
   for (let fade = FIRST_FADE, before: Float64Array | undefined; ;) {
     const rates = ratesAt(graph.model, components, search.w);
     keepBest(best, rates, search.w, components);
+    goal.onWidth?.(
+      best.upper.reduce((most, high, component) => Math.max(most, high - best.lower[component]), 0),
+    );
     const widths = rates.upper.map((high, component) => high - rates.lower[component]);
     const open = maskOf(
       count,

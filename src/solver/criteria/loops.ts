@@ -119,9 +119,11 @@ function mixedComponents(graph: Graph, promising: Mask, gaining: Mask): Componen
 
 async function judgeMixed(core: Core, graph: Graph, mixed: Components, known: Mask): Promise<Verdict> {
   const { owners } = graph;
+  core.showWidth(Infinity);
   const { lower, upper, policy } = await boundGains(core, graph, mixed, {
     enough: (low, high) => low > 0 || high < 0,
   });
+  core.showWidth(undefined);
   const taken = rowsOf(graph, policy);
   const componentOf = (row: number) => mixed.of[owners[row]];
   return {

@@ -12,7 +12,6 @@ import { norms, Run } from '../core/run.js';
 import { checkRho, padded } from '../countable/declared.js';
 import { allowedWidth, solveOnce } from '../countable/inside.js';
 import { Pacer } from '../countable/pacer.js';
-import { reportOf } from '../countable/report.js';
 import { withLookup } from '../lookup.js';
 import type { Progress } from '../options.js';
 import type { Core, Solution } from '../plan.js';
@@ -200,7 +199,7 @@ export async function solveWithMaximizer<State, Action>(
     const { model, ...solution } = await iterate(space, padded(given.rho), options, engine.core(run), run);
     const backendReason = 'the maximiser is JavaScript';
     return withLookup(
-      { ...solution, ...reportOf(engine, run), backendReason, notices: [...model.notices] },
+      { ...solution, criterion: 'total', ...engine.report(run), backendReason, notices: [...model.notices] },
       model,
     );
   } finally {

@@ -11,7 +11,10 @@ const TRIAL_STEPS = 4;
 const RETRY_SHARE = 1 / 6;
 /** An improvement that leaves more of the width than this shows that the policy is still far off. */
 const SLOW_IMPROVEMENT = 0.25;
-/** Gauss-Seidel then gets this much work for each unit that the last evaluation took, within the limit. */
+/**
+ * Gauss-Seidel then gets this share of the work that the last evaluation took, within the limit. Where evaluations are
+ * cheap, it gets this many pairs of sweeps for each such improvement so far.
+ */
 const RELAX_SHARE = 0.25;
 const MOST_PAIRS = 4;
 
@@ -30,12 +33,14 @@ class Auto {
   private krylovPatience = KRYLOV_SWEEPS;
   private lastWidth = Infinity;
   private lastCost = 0;
+  private slowImprovements = 0;
 
   async step(iterate: Iterate, measured: Gap): Promise<void> {
     const fastRate = -Math.log(FAST_STEP) / iterate.policyShare;
     const stepsAreFast = this.stepRate >= fastRate;
     const isFarOff = !stepsAreFast && measured.width > SLOW_IMPROVEMENT * this.lastWidth;
     this.lastWidth = measured.width;
+    if (isFarOff) this.slowImprovements++;
     const retries = this.krylovSweeps + this.krylovPatience <= RETRY_SHARE * this.stepSweeps;
     const usesKrylov = !stepsAreFast && (this.krylovRate > this.stepRate || retries);
     const gap = isFarOff && usesKrylov ? await this.relax(iterate, measured) : measured;
@@ -65,8 +70,11 @@ class Auto {
   }
 
   private async relax(iterate: Iterate, gap: Gap): Promise<Gap> {
-    const pairs = Math.min(MOST_PAIRS, Math.ceil((RELAX_SHARE * this.lastCost) / 2));
-    if (iterate.room < 2 * pairs + 1) return gap;
+    const pairs = Math.min(
+      MOST_PAIRS,
+      Math.floor(RELAX_SHARE * Math.max(this.lastCost / 2, this.slowImprovements)),
+    );
+    if (pairs === 0 || iterate.room < 2 * pairs + 1) return gap;
     iterate.swap();
     relaxPairs(iterate, pairs);
     return { ...gap, width: gap.widthOf((await iterate.measure()).change) };

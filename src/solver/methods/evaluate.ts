@@ -71,7 +71,12 @@ const GROWTH = 8;
  */
 export function krylovEvaluator(): typeof evaluateBySteps {
   let lifetime = FIRST_LIFETIME;
+  /** The width at the last evaluation, if the damping held that one back. */
+  let heldBackAt = 0;
   return async (iterate, gap, effort) => {
+    // A width that rose shows that the policy changes before its lifetime is up, and a longer one would overshoot.
+    if (gap.width < 2 * heldBackAt) lifetime *= GROWTH;
+    heldBackAt = 0;
     const isDamped = iterate.problem.rho >= 1;
     iterate.search.fixPolicy();
     const solver = new Bicgstab(iterate, isDamped ? 1 / lifetime : 0);
@@ -86,7 +91,7 @@ export function krylovEvaluator(): typeof evaluateBySteps {
       const seen = gap.widthOf(await iterate.difference(iterate.x, iterate.y)) / gap.width;
       // The damped system cannot move x further than this: only a breakdown can.
       if (!(seen <= GROWTH * lifetime)) evaluation.rate = 0;
-      else if (seen * GROWTH ** 2 > lifetime) lifetime *= GROWTH;
+      else if (seen * GROWTH ** 2 > lifetime) heldBackAt = gap.width;
     }
     if (evaluation.rate > 0) return evaluation;
     iterate.swap();
@@ -95,7 +100,7 @@ export function krylovEvaluator(): typeof evaluateBySteps {
 }
 
 /** The least that an evaluation takes off the width. Rougher ones let policy iteration wander. */
-const ROUGHEST = 0.05;
+const ROUGHEST = 0.1;
 
 /**
  * How far to evaluate each policy, after Eisenstat and Walker: the faster the last improvement shrank the width,

@@ -14,6 +14,8 @@ export interface Platform {
   startThread(handler: string): Thread;
   /** Bytes that may still be allocated, or Infinity if unknown. */
   freeMemory(): number;
+  /** All the bytes that the process may ever have, or Infinity if unknown. */
+  totalMemory(): number;
   /** Resolves after timers, input and signals have had a turn. */
   pause(): Promise<void>;
 }
@@ -31,6 +33,7 @@ export const platform: Platform = {
     return { post: (message) => worker.postMessage(message), terminate: () => worker.terminate() };
   },
   freeMemory: () => Infinity,
+  totalMemory: () => Infinity,
   // A message, unlike a timer, is not slowed down in a background tab.
   pause: () =>
     new Promise((resolve) => {
