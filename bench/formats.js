@@ -26,6 +26,16 @@ function* prismLines({ stateCount, stateOffsets, rowOffsets, targets, probabilit
   yield text;
 }
 
+/** What no reader can avoid: taking in the file's bytes, and writing to as much new memory as the model has. */
+async function floorSeconds(file, modelBytes) {
+  const started = performance.now();
+  let bytes = 0;
+  for await (const chunk of file.stream()) bytes += chunk.length;
+  if (bytes !== file.size) throw new Error(`${file.name} changed while it was measured.`);
+  new Uint8Array(modelBytes).fill(1);
+  return (performance.now() - started) / 1e3;
+}
+
 export async function measureOne({ path }) {
   const { size } = statSync(path);
   const file = { name: path, size, stream: () => createReadStream(path, { highWaterMark: READ_SIZE }) };

@@ -15,8 +15,9 @@ const LAST_EXACT_POWER = 22;
 const POWERS = Float64Array.from({ length: LAST_EXACT_POWER + 1 }, (_, power) => Number(`1e${power}`));
 /** Whole numbers of this many digits are exact in f64. */
 const EXACT_DIGITS = 15;
-/** Below this, there is room for one more digit. */
-const ROOM = POWERS[EXACT_DIGITS - 1];
+/** And of this many in a 32-bit integer. Below ROOM, there is room for one more. */
+const INTEGER_DIGITS = 9;
+const ROOM = 100_000_000;
 /** Veltkamp's factor, which cuts a double into two halves of 26 bits. */
 const SPLITTER = 2 ** 27 + 1;
 
@@ -81,7 +82,10 @@ export function scanDecimal(codes: Uint8Array, from: number, to: number, mark = 
   const start = from < to && codes[from] === MINUS ? from + 1 : from;
   let at = start;
   let point = -1;
-  let high = 0;
+  // The first digits, and the next few, are gathered in 32-bit integers, whose arithmetic is several times as quick.
+  let first = 0;
+  let next = 0;
+  let nextDigits = 0;
   let low = 0;
   let lowDigits = 0;
   let code = 0;
@@ -90,13 +94,17 @@ export function scanDecimal(codes: Uint8Array, from: number, to: number, mark = 
     if ((code - ZERO) >>> 0 > 9) {
       if (code !== mark || point >= 0) break;
       point = at;
-    } else if (high < ROOM) {
-      high = high * 10 + (code - ZERO);
+    } else if (first < ROOM) {
+      first = (Math.imul(first, 10) + (code - ZERO)) | 0;
+    } else if (nextDigits < EXACT_DIGITS - INTEGER_DIGITS) {
+      next = (Math.imul(next, 10) + (code - ZERO)) | 0;
+      nextDigits++;
     } else {
       low = low * 10 + (code - ZERO);
       lowDigits++;
     }
   }
+  const high = first * POWERS[nextDigits] + next;
   scanned.end = at;
   if (at - start === (point < 0 ? 0 : 1)) return NaN;
   const decimals =
