@@ -17,7 +17,7 @@ export type {
 } from './solver/countable/model.js';
 export { solveCountable } from './solver/countable/solve.js';
 export { concaveMaximizer } from './solver/decisions/concave.js';
-export { solveOnGrid, type GridClaims } from './solver/decisions/grid.js';
+export { solveOnGrid, type GridSolveOptions } from './solver/decisions/grid.js';
 export { solveWithMaximizer } from './solver/decisions/maximizer.js';
 export type { Choice, Maximizer, MaximizerModel, MaximizerOptions } from './solver/decisions/model.js';
 export { actionValues, type ActionValues } from './solver/policy/action-values.js';

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
-import { readModel, readStateValues, type ModelFile, type ReadOptions } from '../formats/index.js';
+import { readModel, type ModelFile, type ReadOptions } from '../formats/index.js';
+import { readStateValues } from '../formats/state-values.js';
 import { checkWeights } from '../model/create.js';
 import { annotationsOf } from '../model/names.js';
 import type { FormulaModel, Model } from '../node/index.js';

@@ -3,5 +3,4 @@ export type { ReadOptions } from './options.js';
 export { writeResult, type ResultFormat } from './output/result.js';
 export { readModel } from './read.js';
 export { findSiblings } from './siblings.js';
-export { readStateValues } from './state-values.js';
 export { convertModel, writeModel, type ModelFormat, type WrittenModel } from './write.js';

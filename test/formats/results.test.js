@@ -1,6 +1,7 @@
 import { Uint8ArrayReader, Uint8ArrayWriter, ZipReader } from '@zip.js/zip.js';
 import { describe, expect, test } from 'vitest';
-import { readStateValues, writeResult } from '../../src/formats/index.js';
+import { writeResult } from '../../src/formats/index.js';
+import { readStateValues } from '../../src/formats/state-values.js';
 import { doubles, uint64 } from './binary.js';
 import { bytesOf, memoryFile, refusalOf } from './support.js';
 

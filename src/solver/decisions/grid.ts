@@ -11,7 +11,7 @@ import { checkModel, solve } from '../solve.js';
 import { judge, typicalReward } from '../tolerance.js';
 
 /** What you claim about all the actions that a grid stands for, and how to solve it. */
-export interface GridClaims extends Placement, Omit<RunOptions, 'delta'> {
+export interface GridSolveOptions extends Placement, Omit<RunOptions, 'delta'> {
   /** discount·μ(i)·Σ p/μ(j) ≤ rho < 1 for every action, on the grid or not. The grid's own ρ will not do. */
   rho: number;
   /**
@@ -65,7 +65,7 @@ function coverContinuum(
  */
 export async function solveOnGrid<State, Action>(
   model: Model<State, Action>,
-  options: GridClaims,
+  options: GridSolveOptions,
 ): Promise<Result<State, Action>> {
   checkModel(model);
   checkKeys(options, ['rho', ...PLACEMENT_KEYS, ...RUN_KEYS], 'solveOnGrid');

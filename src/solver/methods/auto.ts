@@ -21,7 +21,7 @@ const MOST_PAIRS = 4;
 /**
  * Policy iteration that watches its own progress. Each policy is evaluated by plain steps or by BiCGSTAB, whichever
  * was last seen to be faster, and Gauss-Seidel carries improvements further while the policy is far off. It counts
- * work and not time, so a solve is repeatable.
+ * work and not time, so a busy machine does not mislead it.
  */
 class Auto {
   private readonly targetFor = targetSequence();
