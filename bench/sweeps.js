@@ -15,10 +15,12 @@ async function measureCpu(model) {
   const repeated = (work) => (count) => {
     for (let n = 0; n < count; n++) work(n);
   };
-  const [sweepMs, copyMs] = await race([
-    repeated((n) => search.sweep(n % 2, 1 - (n % 2))),
-    repeated(() => to.set(from)),
-  ]);
+  const sweep = (n) => {
+    // Within one search, later sweeps skip rows that cannot be best. A full sweep is what the GPU's is compared with.
+    search.restart(1);
+    search.sweep(n % 2, 1 - (n % 2));
+  };
+  const [sweepMs, copyMs] = await race([repeated(sweep), repeated(() => to.set(from))]);
   dispose();
   const bytes = BYTES.transition * transitionCount + BYTES.row * rowCount + BYTES.state * stateCount;
   return {

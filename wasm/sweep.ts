@@ -54,10 +54,12 @@ export function sweepContenders(first: u32, last: u32): void {
     let best = firstRow === endRow ? get(j.packedRewards, state) * scale : -Infinity;
     let choice = firstRow;
     const packed = index(j.packedRows, state);
+    // When every row is read anyway, the matrix streams best without a gap.
+    const preferred = j.flags ? u32.MAX_VALUE : packed;
     for (let row = firstRow; row < endRow; row++) {
       if (get(marks, row) > limit) continue;
       // One row picked out of the matrix waits on memory as long as all of the state's would take to stream in.
-      const isPacked = row === packed;
+      const isPacked = row === preferred;
       const sum = rowProduct(
         isPacked ? j.packedProbabilities : probabilities,
         isPacked ? j.packedTargets : targets,
