@@ -17,6 +17,7 @@ const entry = {
 };
 
 export default defineConfig({
+  logLevel: 'warn',
   build: {
     target: 'es2022',
     minify: false,

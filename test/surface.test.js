@@ -57,7 +57,7 @@ const ALONE = [
   'modelFromTransitions',
 ];
 const TAKERS = {
-  ...Object.fromEntries(ALONE.map((name) => [name, main[name]])),
+  ...Object.fromEntries(Object.entries(main).filter(([name]) => ALONE.includes(name))),
   ...models,
   solve: (options) => main.solve(model, options),
   'solve checkpoint': (checkpoint) => main.solve(model, { checkpoint }),
