@@ -16,6 +16,7 @@ export interface Timing {
   discountRate?: number;
 }
 
+/** @internal */
 type Timed = Pick<Model, 'transitionDiscounts' | 'durations' | 'relativeError'>;
 
 /** exp(−x) is 0 in f64 beyond this. */
@@ -58,7 +59,10 @@ function durationsPerTransition(rows: Rows, given: ArrayLike<number>): Float64Ar
   return durations;
 }
 
-/** Turns a semi-Markov model's timing into a discount per transition or, without a rate, a duration per row. */
+/**
+ * Turns a semi-Markov model's timing into a discount per transition or, without a rate, a duration per row.
+ * @internal
+ */
 export function resolveTiming(rows: Rows, checked: CheckedRows, timing: Timing): Timed {
   const { relativeError } = checked;
   const { discountRate } = timing;

@@ -6,7 +6,7 @@ import { checkCapacity, isSolvable, type ModelSize } from '../model/builders/cap
 import type { FormulaModel } from '../model/formula.js';
 import type { Model } from '../model/model.js';
 import { checkPlacement } from './check-options.js';
-import type { Criterion, Placement } from './options.js';
+import type { Criterion, Device, Placement } from './options.js';
 
 type Stored = Model<number, number>;
 
@@ -15,18 +15,14 @@ const ASSUMED_MEMORY = 2 ** 31;
 
 async function expand(
   model: FormulaModel,
-  device: GPUDevice | undefined,
+  device: Device | undefined,
   accepts: (size: ModelSize) => boolean,
 ) {
   return (await import('../backends/webgpu/formula/expand.js')).expandFormula(model, device, accepts);
 }
 
 /** The stored form. `reason` says why it is needed, should it not fit. */
-export async function requireStored(
-  model: FormulaModel,
-  device?: GPUDevice,
-  reason?: string,
-): Promise<Stored> {
+export async function requireStored(model: FormulaModel, device?: Device, reason?: string): Promise<Stored> {
   const stored = await expand(model, device, (size) => {
     try {
       return checkCapacity(size) > 0;

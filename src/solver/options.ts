@@ -25,12 +25,15 @@ export interface Criterion {
   stagePolicies?: boolean;
 }
 
+/** `GPUDevice`, in a form that also compiles for users whose TypeScript does not know WebGPU. */
+export type Device = typeof globalThis extends { GPUDevice: { prototype: infer Known } } ? Known : object;
+
 /** Where to run. */
 export interface Placement {
   /** Default `auto`: a hardware GPU when the model is large enough to gain, else the CPU. */
   backend?: BackendName | 'auto';
   /** Your own WebGPU device. It is used whatever the model's size, and never destroyed. */
-  device?: GPUDevice;
+  device?: Device;
 }
 
 /** A report on a running solve. */
