@@ -1,13 +1,21 @@
 import { defineConfig } from 'vitest/config';
 
+const ALL = ['test/**/*.test.js'];
+/** These replace modules, or count the threads of a process, so each needs one of its own. */
+const ALONE = ['test/solver/placement.test.js', 'test/cpu/blocks.test.js'];
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.{js,ts}'],
     // Dawn crashes in worker threads.
     pool: 'forks',
-    // The default leaves a core idle, which is half of a small machine.
-    maxWorkers: '100%',
+    // A software adapter takes every core, and two of them slow each other down tenfold.
+    maxWorkers: 1,
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    projects: [
+      // One process, so that each shader is compiled once.
+      { extends: true, test: { name: 'shared', include: ALL, exclude: ALONE, isolate: false } },
+      { extends: true, test: { name: 'alone', include: ALONE } },
+    ],
   },
 });

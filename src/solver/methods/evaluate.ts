@@ -25,13 +25,15 @@ async function repeat(
   iterate: Iterate,
   gap: Gap,
   { target, sweeps, rivalRate = Infinity }: Effort,
-  method: { cost: number; readShare: number; pass(): void; width(): Promise<number> },
+  method: { cost: number; readShare: number; mostPasses?: number; pass(): void; width(): Promise<number> },
 ): Promise<Evaluation> {
   const { cost, readShare } = method;
+  let left = method.mostPasses ?? Infinity;
   const now = { width: gap.width, sweeps: 0, rate: 0 };
-  while (iterate.room >= cost) {
+  while (left > 0 && iterate.room >= cost) {
     const wanted = Math.max(iterate.search.readCost - 1, readShare * now.sweeps);
-    const count = Math.max(1, Math.floor(Math.min(wanted, iterate.batchLimit) / cost));
+    const count = Math.max(1, Math.min(left, Math.floor(Math.min(wanted, iterate.batchLimit) / cost)));
+    left -= count;
     for (let n = 0; n < count; n++) method.pass();
     iterate.spend(count * cost);
     now.sweeps += count * cost;
@@ -84,6 +86,8 @@ export function krylovEvaluator(): typeof evaluateBySteps {
       cost: solver.cost,
       // The width jumps about, and the first good point is the one to take.
       readShare: 1 / 32,
+      // In exact arithmetic it ends within one iteration a state. Twice that allows for rounding.
+      mostPasses: 2 * iterate.problem.stateCount,
       pass: () => solver.advance(),
       width: async () => gap.widthOf(await iterate.difference(solver.residual)),
     });
