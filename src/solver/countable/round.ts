@@ -1,7 +1,7 @@
 import { above, below } from '../../rounding.js';
 import type { Run } from '../core/run.js';
 import type { Core, Solution, Tolerance } from '../plan.js';
-import { meets, typicalReward } from '../tolerance.js';
+import { centre, meets, typicalReward } from '../tolerance.js';
 import { boundEscape, RESOLUTION } from './escape.js';
 import { budgetOf, solveInside, type Budget } from './inside.js';
 import type { Part } from './region.js';
@@ -43,8 +43,7 @@ function widen({ gauge, frontier, valueBound }: Part, inside: Solution, escape: 
     const limit = above(valueBound * gauge[state]);
     lower[state] = Math.max(-limit, h ? below(lower[state] - effect) : lower[state]);
     upper[state] = Math.min(limit, h ? above(upper[state] + effect) : upper[state]);
-    const middle = lower[state] / 2 + upper[state] / 2;
-    values[state] = Number.isFinite(middle) ? middle : inside.values[state];
+    values[state] = centre(lower[state], upper[state], inside.values[state]);
   }
   return { lower, upper, values };
 }

@@ -1,5 +1,6 @@
 import type { AnyModel } from '../../model/model.js';
 import type { Core, Goal, Plan, Solution, Tolerance } from '../plan.js';
+import { centre } from '../tolerance.js';
 
 /** Solves one model whose graph analysis is done. */
 export type Solver = Plan['run'];
@@ -19,10 +20,9 @@ export function unbounded(core: Core, policy: Int32Array): Solution {
 export function narrow(solution: Solution, least: number, most: number): Solution {
   const { values, lower, upper } = solution;
   for (let state = 0; state < values.length; state++) {
-    const low = (lower[state] = Math.max(lower[state], least));
-    const high = (upper[state] = Math.min(upper[state], most));
-    const middle = low / 2 + high / 2;
-    values[state] = Math.min(high, Math.max(low, Number.isFinite(middle) ? middle : values[state]));
+    lower[state] = Math.max(lower[state], least);
+    upper[state] = Math.min(upper[state], most);
+    values[state] = centre(lower[state], upper[state], values[state]);
   }
   return solution;
 }
