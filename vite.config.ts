@@ -11,7 +11,7 @@ const packages = Object.keys({
 const entry = {
   index: 'src/index.ts',
   node: 'src/node/index.ts',
-  models: 'src/models/index.ts',
+  models: 'src/families/index.ts',
   formats: 'src/formats/index.ts',
   cli: 'src/cli/main.ts',
 };

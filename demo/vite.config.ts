@@ -10,7 +10,7 @@ export default defineConfig({
   resolve: {
     alias: {
       'wessels/formats': here('../src/formats/index.ts'),
-      'wessels/models': here('../src/models/index.ts'),
+      'wessels/models': here('../src/families/index.ts'),
       wessels: here('../src/index.ts'),
     },
   },

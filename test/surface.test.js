@@ -3,14 +3,14 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as formats from '../src/formats/index.js';
-import * as models from '../src/models/index.js';
+import * as models from '../src/families/index.js';
 import * as main from '../src/node/index.js';
 import { answer, MACHINE, wessels } from './support/cli.js';
 
 const pinned = JSON.parse(readFileSync('test/surface.json', 'utf8'));
 const ENTRIES = {
   wessels: 'src/index.ts',
-  'wessels/models': 'src/models/index.ts',
+  'wessels/models': 'src/families/index.ts',
   'wessels/formats': 'src/formats/index.ts',
 };
 

@@ -7,7 +7,7 @@ import {
   randomModel,
   tandemFormula,
   tandemModel,
-} from '../models/index.js';
+} from '../families/index.js';
 import type { FormulaModel, Model } from '../node/index.js';
 import type { Flags } from './flags.js';
 

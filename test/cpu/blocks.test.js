@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { loadOnCpu } from '../../src/backends/cpu/index.js';
 import { platform } from '../../src/platform.js';
-import { gridModel, randomModel } from '../../src/models/index.js';
+import { gridModel, randomModel } from '../../src/families/index.js';
 import { solve } from '../../src/node/index.js';
 import { scaleModel } from '../../src/solver/core/problem.js';
 import { Run } from '../../src/solver/core/run.js';

@@ -10,7 +10,7 @@ import {
   perishableModel,
   tandemFormula,
   tandemModel,
-} from '../../src/models/index.js';
+} from '../../src/families/index.js';
 import { prepare, solve, toStoredModel } from '../../src/node/index.js';
 import { surveyedProblem } from '../../src/solver/core/problem.js';
 import { Run } from '../../src/solver/core/run.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { gridModel, randomModel, tandemModel } from '../../src/models/index.js';
+import { gridModel, randomModel, tandemModel } from '../../src/families/index.js';
 import { createModel, InputError, prepare, solve } from '../../src/node/index.js';
 import { backends } from '../support/backends.js';
 

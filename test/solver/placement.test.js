@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { platform } from '../../src/platform.js';
-import { gridModel, randomModel } from '../../src/models/index.js';
+import { gridModel, randomModel } from '../../src/families/index.js';
 import { BackendError, prepare, solve } from '../../src/node/index.js';
 import { place } from '../../src/solver/placement.js';
 import { watchedDevice } from '../support/device.js';

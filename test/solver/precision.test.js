@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { gridModel, randomModel } from '../../src/models/index.js';
+import { gridModel, randomModel } from '../../src/families/index.js';
 import { createModel, solve } from '../../src/node/index.js';
 import { backends } from '../support/backends.js';
 import { brokenPromises } from '../support/oracle.js';

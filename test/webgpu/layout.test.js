@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { bytesBefore, HEADER_WORDS, isTeam, planBlocks } from '../../src/backends/webgpu/layout.js';
 import { Pace } from '../../src/backends/webgpu/pace.js';
-import { gridModel } from '../../src/models/index.js';
+import { gridModel } from '../../src/families/index.js';
 import { seeded } from '../support/random.js';
 import { systemOf } from './systems.js';
 

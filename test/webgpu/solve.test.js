@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'vite';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { randomModel } from '../../src/models/index.js';
+import { randomModel } from '../../src/families/index.js';
 import { createModel, prepare, solve } from '../../src/node/index.js';
 import { watchedDevice } from '../support/device.js';
 

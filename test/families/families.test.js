@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { gridModel, perishableModel, randomModel, tandemModel } from '../../src/models/index.js';
+import { gridModel, perishableModel, randomModel, tandemModel } from '../../src/families/index.js';
 import { solve } from '../../src/node/index.js';
 import { backends } from '../support/backends.js';
 

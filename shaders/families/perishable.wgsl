@@ -1,4 +1,4 @@
-// The formula of src/models/perishable.ts. The event is the day's demand.
+// The formula of src/families/perishable.ts. The event is the day's demand.
 
 fn transition(state: u32, order: u32, demand: u32) -> Outcome {
   var unmet = demand;

@@ -1,4 +1,4 @@
-import code from '../../shaders/models/perishable.wgsl?raw';
+import code from '../../shaders/families/perishable.wgsl?raw';
 import { checkChoice, checkKeys } from '../check.js';
 import { checkCount } from '../model/builders/capacity.js';
 import { checkSettings } from '../model/create.js';

@@ -1,4 +1,4 @@
-import code from '../../shaders/models/tandem.wgsl?raw';
+import code from '../../shaders/families/tandem.wgsl?raw';
 import { checkKeys } from '../check.js';
 import { checkCount } from '../model/builders/capacity.js';
 import { checkSettings } from '../model/create.js';

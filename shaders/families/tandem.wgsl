@@ -1,4 +1,4 @@
-// The formula of src/models/tandem.ts. The events are an arrival, the first server, the second, and nothing.
+// The formula of src/families/tandem.ts. The events are an arrival, the first server, the second, and nothing.
 
 fn distribution(state: u32, action: u32) -> u32 {
   return action;

@@ -1,4 +1,4 @@
-// The formula of src/models/grid.ts. Event 1 is the intended move; events 0 and 2 slip to either side.
+// The formula of src/families/grid.ts. Event 1 is the intended move; events 0 and 2 slip to either side.
 
 fn transition(state: u32, action: u32, event: u32) -> Outcome {
   let x = state % SIDE;

@@ -1,4 +1,4 @@
-import code from '../../shaders/models/grid.wgsl?raw';
+import code from '../../shaders/families/grid.wgsl?raw';
 import { checkKeys } from '../check.js';
 import { checkCount } from '../model/builders/capacity.js';
 import { checkSettings } from '../model/create.js';
