@@ -16,6 +16,8 @@ export interface Platform {
   freeMemory(): number;
   /** All the bytes that the process may ever have, or Infinity if unknown. */
   totalMemory(): number;
+  /** What the user can do when a WebAssembly memory is refused, as a sentence, or ''. */
+  memoryAdvice(): string;
   /** Resolves after timers, input and signals have had a turn. */
   pause(): Promise<void>;
 }
@@ -34,6 +36,7 @@ export const platform: Platform = {
   },
   freeMemory: () => Infinity,
   totalMemory: () => Infinity,
+  memoryAdvice: () => '',
   // A message, unlike a timer, is not slowed down in a background tab.
   pause: () =>
     new Promise((resolve) => {

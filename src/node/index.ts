@@ -1,8 +1,9 @@
-import { availableParallelism, freemem, totalmem } from 'node:os';
+import { freemem, totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { platform } from '../platform.js';
+import { memoryAdvice } from './address-space.js';
 import { gpus } from './dawn.js';
-import { startThread } from './threads.js';
+import { startThread, threadCount } from './threads.js';
 
 /** Only Linux counts reclaimable caches as free; elsewhere the free figure is always near 0. */
 function freeMemory(): number {
@@ -13,10 +14,11 @@ function freeMemory(): number {
 
 Object.assign(platform, {
   gpus,
-  threadCount: availableParallelism,
+  threadCount,
   startThread,
   freeMemory,
   totalMemory: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
+  memoryAdvice,
   pause: () => setImmediate(),
 } satisfies typeof platform);
 

@@ -40,7 +40,8 @@ function allocate(bytes: number, shared: boolean): WebAssembly.Memory {
   try {
     return new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
   } catch (cause) {
-    throw new BackendError('out-of-memory', `The CPU backend could not allocate ${bytes} bytes.`, { cause });
+    const message = `The CPU backend could not allocate ${bytes} bytes. ${platform.memoryAdvice()}`;
+    throw new BackendError('out-of-memory', message.trim(), { cause });
   }
 }
 
