@@ -1,42 +1,51 @@
+import { gridFormula, gridRows } from '../families/grid.js';
+import { inventoryRows } from '../families/inventory.js';
+import { perishableFormula, perishableRows } from '../families/perishable.js';
+import { queuesRows } from '../families/queues.js';
+import { randomRows } from '../families/random.js';
+import { buildFamily, type FamilyRows } from '../families/row-writer.js';
+import { tandemFormula, tandemRows } from '../families/tandem.js';
 import { isSolvable } from '../model/builders/capacity.js';
-import {
-  gridFormula,
-  gridModel,
-  perishableFormula,
-  perishableModel,
-  randomModel,
-  tandemFormula,
-  tandemModel,
-} from '../families/index.js';
-import type { FormulaModel, Model } from '../node/index.js';
-import type { Flags } from './flags.js';
+import type { FormulaModel } from '../model/formula.js';
+import type { Model } from '../model/model.js';
 
 type Maker<Form> = (size?: number, discount?: number) => Form;
 
 interface Family {
+  rows: Maker<FamilyRows>;
   stored: Maker<Model>;
   formula?: Maker<FormulaModel>;
-  /** About how many transitions a stored row has, where that is fewer than its events. */
-  successors?(model: FormulaModel): number;
+}
+
+function familyOf(rows: Maker<FamilyRows>, formula?: Maker<FormulaModel>): Family {
+  return { rows, stored: (size, discount) => buildFamily(rows(size, discount)), formula };
 }
 
 /** The models of `--family`. What is not given takes the family's own default. */
 export const FAMILIES: Record<string, Family> = {
-  grid: {
-    stored: (side, discount) => gridModel({ side, discount }),
-    formula: (side, discount) => gridFormula({ side, discount }),
-  },
-  tandem: {
-    stored: (side, discount) => tandemModel({ side, discount }),
-    formula: (side, discount) => tandemFormula({ side, discount }),
-  },
-  perishable: {
-    stored: (maxOrder, discount) => perishableModel({ maxOrder, discount }),
-    formula: (maxOrder, discount) => perishableFormula({ maxOrder, discount }),
-    successors: ({ actionCount }) => actionCount,
-  },
-  random: { stored: (states, discount) => randomModel({ states, discount }) },
+  grid: familyOf(
+    (side, discount) => gridRows({ side, discount }),
+    (side, discount) => gridFormula({ side, discount }),
+  ),
+  tandem: familyOf(
+    (side, discount) => tandemRows({ side, discount }),
+    (side, discount) => tandemFormula({ side, discount }),
+  ),
+  perishable: familyOf(
+    (maxOrder, discount) => perishableRows({ maxOrder, discount }),
+    (maxOrder, discount) => perishableFormula({ maxOrder, discount }),
+  ),
+  random: familyOf((states, discount) => randomRows({ states, discount })),
+  queues: familyOf((side, discount) => queuesRows({ side, discount })),
+  inventory: familyOf((capacity, discount) => inventoryRows({ capacity, discount })),
 };
+
+interface FamilyFlags {
+  family?: string;
+  size?: number;
+  discount?: number;
+  backend?: string;
+}
 
 /** The family's formula, if it is to be solved in that form: on WebGPU, or because the stored one would not fit. */
 export function formulaToSolve({
@@ -44,12 +53,16 @@ export function formulaToSolve({
   size,
   discount,
   backend = 'auto',
-}: Flags): FormulaModel | undefined {
+}: FamilyFlags): FormulaModel | undefined {
   if (!family || (backend !== 'auto' && backend !== 'webgpu')) return undefined;
-  const { formula, successors } = FAMILIES[family];
-  const model = formula?.(size, discount);
+  const model = FAMILIES[family].formula?.(size, discount);
   if (!model || backend === 'webgpu') return model;
-  const rows = model.stateCount * model.actionCount;
-  const transitions = rows * (successors?.(model) ?? model.distributions.longest);
-  return isSolvable({ states: model.stateCount, rows, transitions }) ? undefined : model;
+  const {
+    stateCount,
+    actionCount,
+    successors,
+    meanSuccessors = successors,
+  } = FAMILIES[family].rows(size, discount);
+  const rows = stateCount * actionCount;
+  return isSolvable({ states: stateCount, rows, transitions: rows * meanSuccessors }) ? undefined : model;
 }

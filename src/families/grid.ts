@@ -5,7 +5,7 @@ import { checkSettings } from '../model/create.js';
 import { createFormulaModel, type FormulaModel } from '../model/formula.js';
 import type { Model } from '../model/model.js';
 import { withConstants } from './constants.js';
-import { RowWriter } from './row-writer.js';
+import { buildFamily, type FamilyRows, type RowSink } from './row-writer.js';
 
 /** The size of a grid. */
 export interface GridOptions {
@@ -34,29 +34,34 @@ function gridParameters(options: GridOptions, owner: string): Required<GridOptio
  * 0.8 and goes to either side with 0.1; a wall keeps you in place.
  */
 export function gridModel(options: GridOptions = {}): Model<number, number> {
+  return buildFamily(gridRows(options));
+}
+
+export function gridRows(options: GridOptions = {}): FamilyRows {
   const { side, discount } = gridParameters(options, 'gridModel');
-  const states = side * side;
-  const writer = new RowWriter({ states, rows: MOVES * states, transitions: 3 * MOVES * states });
-  const neighbours = new Uint32Array(MOVES);
-  for (let state = 0; state < states - 1; state++) {
-    const x = state % side;
-    const y = (state - x) / side;
-    neighbours[0] = x < side - 1 ? state + 1 : state;
-    neighbours[1] = y < side - 1 ? state + side : state;
-    neighbours[2] = x > 0 ? state - 1 : state;
-    neighbours[3] = y > 0 ? state - side : state;
-    for (let move = 0; move < MOVES; move++) {
-      writer.add(neighbours[move], INTENDED);
-      writer.merge(neighbours[(move + 1) % MOVES], SIDEWAYS);
-      writer.merge(neighbours[(move + MOVES - 1) % MOVES], SIDEWAYS);
-      writer.endRow(1 + ((7 * x + 13 * y + x * y) % 10));
+  const stateCount = side * side;
+  function write(first: number, last: number, out: RowSink): void {
+    const neighbours = new Float64Array(MOVES);
+    for (let state = first; state < last; state++) {
+      const x = state % side;
+      const y = (state - x) / side;
+      neighbours[0] = x < side - 1 ? state + 1 : state;
+      neighbours[1] = y < side - 1 ? state + side : state;
+      neighbours[2] = x > 0 ? state - 1 : state;
+      neighbours[3] = y > 0 ? state - side : state;
+      const isGoal = state === stateCount - 1;
+      for (let move = 0; move < MOVES; move++) {
+        if (isGoal) out.add(state, 1);
+        else {
+          out.add(neighbours[move], INTENDED);
+          out.merge(neighbours[(move + 1) % MOVES], SIDEWAYS);
+          out.merge(neighbours[(move + MOVES - 1) % MOVES], SIDEWAYS);
+        }
+        out.endRow(isGoal ? 0 : 1 + ((7 * x + 13 * y + x * y) % 10));
+      }
     }
   }
-  for (let move = 0; move < MOVES; move++) {
-    writer.add(states - 1, 1);
-    writer.endRow(0);
-  }
-  return writer.finish({ discount, minimize: true });
+  return { stateCount, actionCount: MOVES, successors: 3, settings: { discount, minimize: true }, write };
 }
 
 /** `gridModel` with no matrix. */

@@ -5,7 +5,7 @@ import { checkSettings } from '../model/create.js';
 import { createFormulaModel, type FormulaModel } from '../model/formula.js';
 import type { Model } from '../model/model.js';
 import { withConstants } from './constants.js';
-import { RowWriter } from './row-writer.js';
+import { buildFamily, type FamilyRows, type RowSink } from './row-writer.js';
 
 /** The size of a perishable inventory. */
 export interface PerishableOptions {
@@ -90,24 +90,35 @@ function sell(state: number, parameters: Required<PerishableOptions>, demands: F
  * order. A unit costs 3 to order, 5 when short, 7 when it expires and 1 to hold.
  */
 export function perishableModel(options: PerishableOptions = {}): Model<number, number> {
+  return buildFamily(perishableRows(options));
+}
+
+export function perishableRows(options: PerishableOptions = {}): FamilyRows {
   const parameters = perishableParameters(options, 'perishableModel');
   const { shelfLife, leadTime, maxOrder, discount } = parameters;
   const base = maxOrder + 1;
   const states = base ** (leadTime - 1 + shelfLife);
-  const rows = states * base;
   // A row has one successor, and one more for each unit that could last another day.
-  const meanSuccessors = Math.min(MAX_DEMAND + 1, 1 + ((shelfLife - 1) * maxOrder) / 2);
-  const writer = new RowWriter({ states, rows, transitions: rows * meanSuccessors });
+  const successorsWith = (stock: number): number => Math.min(MAX_DEMAND + 1, 1 + (shelfLife - 1) * stock);
   const demands = demandTable();
-  for (let state = 0; state < states; state++) {
-    const { cost, targets, chances } = sell(state, parameters, demands);
-    for (let order = 0; order <= maxOrder; order++) {
-      const inTransit = order * (states / base);
-      for (let n = 0; n < targets.length; n++) writer.add(inTransit + targets[n], chances[n]);
-      writer.endRow(UNIT_COSTS.order * order + cost);
+  function write(first: number, last: number, writer: RowSink): void {
+    for (let state = first; state < last; state++) {
+      const { cost, targets, chances } = sell(state, parameters, demands);
+      for (let order = 0; order <= maxOrder; order++) {
+        const inTransit = order * (states / base);
+        for (let n = 0; n < targets.length; n++) writer.add(inTransit + targets[n], chances[n]);
+        writer.endRow(UNIT_COSTS.order * order + cost);
+      }
     }
   }
-  return writer.finish({ discount, minimize: true });
+  return {
+    stateCount: states,
+    actionCount: base,
+    successors: successorsWith(maxOrder),
+    meanSuccessors: successorsWith(maxOrder / 2),
+    settings: { discount, minimize: true },
+    write,
+  };
 }
 
 /** `perishableModel` with no matrix. */

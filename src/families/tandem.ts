@@ -5,7 +5,7 @@ import { checkSettings } from '../model/create.js';
 import { createFormulaModel, type FormulaModel } from '../model/formula.js';
 import type { Model } from '../model/model.js';
 import { withConstants } from './constants.js';
-import { RowWriter } from './row-writer.js';
+import { buildFamily, type FamilyRows, type RowSink } from './row-writer.js';
 
 /** The size of a tandem queue. */
 export interface TandemOptions {
@@ -37,26 +37,31 @@ function tandemParameters(options: TandemOptions, owner: string): Required<Tande
  * server, and bit 1 the second. A step has at most one event.
  */
 export function tandemModel(options: TandemOptions = {}): Model<number, number> {
+  return buildFamily(tandemRows(options));
+}
+
+export function tandemRows(options: TandemOptions = {}): FamilyRows {
   const { side, discount } = tandemParameters(options, 'tandemModel');
-  const states = side * side;
-  const writer = new RowWriter({ states, rows: ACTIONS * states, transitions: EVENTS * ACTIONS * states });
-  for (let state = 0; state < states; state++) {
-    const x = state % side;
-    const y = (state - x) / side;
-    for (let action = 0; action < ACTIONS; action++) {
-      const firstFast = action & 1;
-      const secondFast = action >> 1;
-      const arrive = x < side - 1 ? ARRIVAL : 0;
-      const move = x > 0 && y < side - 1 ? SERVICE[firstFast] : 0;
-      const leave = y > 0 ? SERVICE[secondFast] : 0;
-      if (leave) writer.add(state - side, leave / 100);
-      writer.add(state, (100 - arrive - move - leave) / 100);
-      if (arrive) writer.add(state + 1, arrive / 100);
-      if (move) writer.add(state - 1 + side, move / 100);
-      writer.endRow(x + 2 * y + FAST_COST * (firstFast + secondFast));
+  function write(first: number, last: number, writer: RowSink): void {
+    for (let state = first; state < last; state++) {
+      const x = state % side;
+      const y = (state - x) / side;
+      for (let action = 0; action < ACTIONS; action++) {
+        const firstFast = action & 1;
+        const secondFast = action >> 1;
+        const arrive = x < side - 1 ? ARRIVAL : 0;
+        const move = x > 0 && y < side - 1 ? SERVICE[firstFast] : 0;
+        const leave = y > 0 ? SERVICE[secondFast] : 0;
+        if (leave) writer.add(state - side, leave / 100);
+        writer.add(state, (100 - arrive - move - leave) / 100);
+        if (arrive) writer.add(state + 1, arrive / 100);
+        if (move) writer.add(state - 1 + side, move / 100);
+        writer.endRow(x + 2 * y + FAST_COST * (firstFast + secondFast));
+      }
     }
   }
-  return writer.finish({ discount, minimize: true });
+  const settings = { discount, minimize: true };
+  return { stateCount: side * side, actionCount: ACTIONS, successors: EVENTS, settings, write };
 }
 
 /** `tandemModel` with no matrix. */
