@@ -1,11 +1,19 @@
 // npm run bench -- [SECTION...] [--limit SECONDS]. Prints a table for each section, then all of it as one line of JSON.
+import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { bestEnvironment } from '../scripts/adapters.js';
 import { inChild } from './process.js';
-import { sections } from './sections.js';
 
 const USUAL = ['solves', 'peers', 'sweeps'];
+
+/** Any file here may export `sections`: by name, functions that return the rows of a table, or a promise of them. */
+const sections = {};
+for (const file of readdirSync(new URL('.', import.meta.url)).filter((name) => name.endsWith('.js'))) {
+  const url = new URL(file, import.meta.url);
+  if (/^export const sections\b/m.test(readFileSync(url, 'utf8')))
+    Object.assign(sections, (await import(url)).sections);
+}
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -40,7 +48,7 @@ if (software) console.log("WebGPU runs on a software adapter here: its times are
 const report = { machine, software };
 const measure = (module, name, argument) => inChild(module, name, argument, env);
 for (const name of asked) {
-  report[name] = sections[name]({ measure, limitSeconds, software });
+  report[name] = await sections[name]({ measure, limitSeconds, software });
   console.log(`\n## ${name}\n\n${table(report[name])}`);
 }
 console.log(`\n${JSON.stringify(report)}`);

@@ -17,6 +17,18 @@ export interface StoredSystem extends Rows {
   readonly relativeError: number;
   /** The largest magnitude of a state's best r̃. Worse rewards may be of any size, and must cost no precision. */
   readonly rewardScale: number;
+  /** Present where the system is one block of a larger one. */
+  readonly border?: Border;
+}
+
+/** How a block of states meets the others. */
+export interface Border {
+  /** Targets from `stateCount` on are *ghosts*: other blocks' states, with an entry in every vector and no rows. */
+  readonly ghostCount: number;
+  /** The own states whose values other blocks need. */
+  readonly exports: Uint32Array;
+  /** No row of states `first` to `last - 1` leads to a ghost. */
+  readonly interior: { readonly first: number; readonly last: number };
 }
 
 export type System = StoredSystem;

@@ -58,12 +58,14 @@ export function countIn(system: StoredSystem, level: Level, { first, last }: Spa
   return offsetAt(system, level, last) - offsetAt(system, level, first);
 }
 
+export const ghostCount = ({ border }: StoredSystem): number => border?.ghostCount ?? 0;
+
 /** The address space of a shard. Unless it is the only one, it also holds two whole vectors to gather from. */
 export function shardBytes(system: StoredSystem, span: Span): number {
   const own = span.last - span.first;
-  let bytes = HEADER_BYTES + OWN_VECTORS * padded(8 * own);
+  let bytes = HEADER_BYTES + OWN_VECTORS * padded(8 * (own + ghostCount(system)));
   for (const [level, size] of Object.values(ARRAYS)) bytes += padded(size * countIn(system, level, span));
-  return own === system.stateCount ? bytes : bytes + 2 * padded(8 * system.stateCount);
+  return own === system.stateCount ? bytes : bytes + 2 * padded(8 * (system.stateCount + ghostCount(system)));
 }
 
 /** The greatest state from `low` to `high` that `fits` accepts, or `low`. */

@@ -25,6 +25,8 @@ export class Machine {
   readonly shards: Shard[];
   /** The range of the rows' sums of p̃, as far as an exact pass has shown it. It only steers the search. */
   rowSums = { most: 1, least: 0 };
+  /** The ghosts' entries of each vector, as last given. */
+  readonly ghosts = new Map<number, Float64Array>();
   private readonly stateCount: number;
   private readonly records: Float64Array[];
   private readonly written = new Set<number>();
@@ -45,10 +47,15 @@ export class Machine {
     for (const shard of this.shards) {
       const own = (vector: Operation['b']): number =>
         typeof vector === 'number' ? shard.vectorPointer(vector) : vector ? shard.pointers[vector] : 0;
-      const whole = (vector: Operation['b'], slot: number): number =>
-        slot < gathers && shard.wholes.length
+      const whole = (vector: Operation['b'], slot: number): number => {
+        if (slot >= gathers) return own(vector);
+        const at = shard.wholes.length
           ? this.read(vector as number, shard.wholes[slot]).byteOffset
           : own(vector);
+        const ghosts = this.ghosts.get(vector as number);
+        if (ghosts) new Float64Array(shard.team.buffer, at + 8 * this.stateCount, ghosts.length).set(ghosts);
+        return at;
+      };
       shard.team.run(KERNELS[kernel], own(to), whole(a, 0), whole(b, 1), own(c), x, y, z, w, flags);
     }
   }
@@ -73,6 +80,16 @@ export class Machine {
   read(vector: number, into: Float64Array = new Float64Array(this.stateCount)): Float64Array {
     for (const { vectors, span } of this.shards) into.set(vectors[vector], span.first);
     return into;
+  }
+
+  /** into[k] = the vector's entry of states[k]. */
+  pick(vector: number, states: Uint32Array, into: Float64Array): void {
+    if (!this.written.has(vector)) this.write(vector, 0);
+    for (const { vectors, span } of this.shards) {
+      const own = vectors[vector];
+      for (let k = 0; k < states.length; k++)
+        if (states[k] >= span.first && states[k] < span.last) into[k] = own[states[k] - span.first];
+    }
   }
 
   readPolicy(): Int32Array {

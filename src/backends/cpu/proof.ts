@@ -30,9 +30,16 @@ export class CpuProof implements Proof {
     return UNDERFLOW * Math.max(1, this.reach);
   }
 
-  setValues(values?: Float64Array): void {
+  setValues(values?: Float64Array, reach?: number): void {
     this.machine.write(this.values, values ?? 0);
-    this.reach = values?.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
+    this.reach = reach ?? values?.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
+  }
+
+  /** The machine's number for a vector. */
+  vectorOf(name: Vector | 'values' | 'gauge'): number {
+    if (name !== 'gauge') return name === 'values' ? this.values : name;
+    if (!this.hasGauge) this.machine.write(GAUGE, 1);
+    return GAUGE;
   }
 
   setGauge(gauge?: Float64Array): void {

@@ -26,7 +26,10 @@ export class CpuSearch implements Search {
   constructor(machine: Machine, system: StoredSystem) {
     this.machine = machine;
     const rowCount = system.rewards.length;
-    this.skipsRows = rowCount >= 2 * system.stateCount && system.targets.length >= SKIPPED_LENGTH * rowCount;
+    this.skipsRows =
+      !system.border &&
+      rowCount >= 2 * system.stateCount &&
+      system.targets.length >= SKIPPED_LENGTH * rowCount;
     this.scalars[ONE] = 1;
   }
 

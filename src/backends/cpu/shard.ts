@@ -2,6 +2,7 @@ import type { StoredSystem } from '../system.js';
 import {
   ARRAYS,
   countIn,
+  ghostCount,
   HEADER_BYTES,
   offsetAt,
   OWN_VECTORS,
@@ -47,9 +48,10 @@ export class Shard {
       this.pointers[name] = (this.starts[name] - size * offsetAt(system, level, span.first)) >>> 0;
     }
     while (this.vectors.length < OWN_VECTORS)
-      this.vectors.push(new Float64Array(buffer, this.reserve(8 * own), own));
+      this.vectors.push(new Float64Array(buffer, this.reserve(8 * (own + ghostCount(system))), own));
     while (own < system.stateCount && this.wholes.length < 2) {
-      this.wholes.push(new Float64Array(buffer, this.reserve(8 * system.stateCount), system.stateCount));
+      const length = system.stateCount + ghostCount(system);
+      this.wholes.push(new Float64Array(buffer, this.reserve(8 * length), length));
     }
     this.policy = new Int32Array(buffer, this.starts.policy, own).fill(-1);
 
