@@ -1,4 +1,4 @@
-import { counted } from '../src/cli/numbers.js';
+import { counted } from '../src/presentation/numbers.js';
 
 /** How the states of a model lie on a square. */
 export interface Square {

@@ -1,6 +1,6 @@
 // The card with the status of a solve and its result.
 import type { Progress } from 'wessels';
-import { counted, durationText, gapSentence } from '../../src/cli/numbers.js';
+import { counted, durationText, gapSentence, widestGap } from '../../src/presentation/numbers.js';
 import { CATALOG } from '../catalog.js';
 import { byId, make } from '../dom.js';
 import type { Answer, Settings } from '../protocol.js';
@@ -57,7 +57,7 @@ export function showAnswer(answer: Answer, { model, size }: Settings): void {
   const work = `${counted(values.length, 'state')}, ${counted(sweeps, 'sweep')} in ${durationText(elapsedMs)}`;
   setState(
     status === 'converged' ? 'converged' : 'stopped',
-    `${STATUS_TITLES[status]}. ${gapSentence(answer)}`,
+    `${STATUS_TITLES[status]}. ${gapSentence(widestGap(answer))}`,
     `${work} on ${BACKEND_TITLES[backend]} (${adapter})`,
   );
   byId('notices').append(

@@ -1,5 +1,5 @@
 import type { BackendName } from 'wessels';
-import { durationText } from '../../src/cli/numbers.js';
+import { durationText } from '../../src/presentation/numbers.js';
 import { CATALOG } from '../catalog.js';
 import { byId, makeTable } from '../dom.js';
 import type { Lap, Settings } from '../protocol.js';

@@ -1,4 +1,4 @@
-import { lowerText, upperText } from '../../src/cli/numbers.js';
+import { lowerText, upperText } from '../../src/presentation/numbers.js';
 import { make } from '../dom.js';
 import type { Line } from '../protocol.js';
 

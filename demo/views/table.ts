@@ -1,4 +1,4 @@
-import { counted, lowerText, upperText, valueText } from '../../src/cli/numbers.js';
+import { counted, lowerText, upperText, valueText } from '../../src/presentation/numbers.js';
 import { make, makeTable } from '../dom.js';
 import type { Answer } from '../protocol.js';
 

@@ -1,6 +1,6 @@
 import type uPlot from 'uplot';
 import type { Progress } from 'wessels';
-import { widestGap } from '../../src/cli/numbers.js';
+import { widestGap } from '../../src/presentation/numbers.js';
 import type { Answer } from '../protocol.js';
 import { axis, mountPlot, themed } from './plot.js';
 

@@ -1,7 +1,7 @@
 import { InputError, type SolveOptions, type Model, type Result } from 'wessels';
 import { readModel, type ReadOptions } from 'wessels/formats';
 import machine from '../../examples/machine.csv?raw';
-import { shownStates } from '../../src/cli/shown-states.js';
+import { shownStates } from '../../src/presentation/shown-states.js';
 import type { Line, Question, Settings } from '../protocol.js';
 
 /** Stands in until files are given. */

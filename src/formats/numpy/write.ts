@@ -2,7 +2,7 @@ import { encodeItems, putInt64 } from '../io/bytes.js';
 import type { Chunks } from '../io/streams.js';
 import type { Member } from '../io/tar.js';
 import { packZip } from '../io/zip.js';
-import type { ResultTable } from '../output/result.js';
+import { listsOf, numberColumns, type Column, type List, type ResultTable } from '../output/table.js';
 
 /** The magic string, version 1.0, and the header's length fill this many bytes. */
 const PREFIX_SIZE = 10;
@@ -32,52 +32,83 @@ function textType(length: number): ItemType {
   };
 }
 
-/** The plainest type that holds all the entries. */
-function typeOf(count: number, entry: (i: number) => unknown): ItemType {
-  let [numbers, integers, longest] = [count > 0, count > 0, 1];
-  for (let i = 0; i < count && numbers; i++) {
-    numbers = typeof entry(i) === 'number';
-    integers &&= Number.isSafeInteger(entry(i));
+/** Gives an array's entries, each time that it is called. */
+type Entries = () => AsyncIterable<List> | List[];
+
+/** The plainest type that holds all the entries. A missing action fits any. */
+async function typeOf(entries: Entries): Promise<ItemType> {
+  let [isEmpty, numbers, integers, longest] = [true, true, true, 1];
+  for await (const list of entries()) {
+    for (let i = 0; i < list.length && numbers; i++) {
+      const entry = list.at(i) ?? -1;
+      numbers = typeof entry === 'number';
+      integers &&= Number.isSafeInteger(entry);
+      isEmpty = false;
+    }
   }
-  if (numbers) return integers ? INTEGER : FLOAT;
-  for (let i = 0; i < count; i++) longest = Math.max(longest, String(entry(i)).length);
+  if (numbers && !isEmpty) return integers ? INTEGER : FLOAT;
+  for await (const list of entries()) {
+    for (let i = 0; i < list.length; i++) longest = Math.max(longest, String(list.at(i) ?? '').length);
+  }
   return textType(longest);
 }
 
-function array(name: string, shape: number[], entry: (i: number) => unknown, given?: ItemType): Member {
+async function array(name: string, shape: number[], entries: Entries, given?: ItemType): Promise<Member> {
   const count = shape.reduce((a, b) => a * b, 1);
-  const type = given ?? typeOf(count, entry);
+  const type = given ?? (await typeOf(entries));
+  const none = type === INTEGER || type === FLOAT ? -1 : '';
   const fields = `{'descr': '${type.descr}', 'fortran_order': False, 'shape': (${shape.map((n) => `${n},`).join(' ')}), }`;
   const start = Math.ceil((PREFIX_SIZE + fields.length + 1) / ALIGNMENT) * ALIGNMENT;
   const text = `${fields.padEnd(start - PREFIX_SIZE - 1)}\n`;
   const header = `\x93NUMPY\x01\x00${String.fromCharCode(text.length & 0xff, text.length >> 8)}${text}`;
-  function* chunks(): Generator<Uint8Array> {
+  async function* chunks(): Chunks {
     yield Uint8Array.from(header, (char) => char.charCodeAt(0));
-    yield* encodeItems(count, type.size, (view, at, i) => type.put(view, at, entry(i)));
+    for await (const list of entries()) {
+      yield* encodeItems(list.length, type.size, (view, at, i) => type.put(view, at, list.at(i) ?? none));
+    }
   }
   return { name: `${name}.npy`, size: start + count * type.size, chunks: chunks() };
 }
 
-function field([name, value]: [string, unknown]): Member {
-  if (Array.isArray(value)) return array(name, [value.length], (i) => value[i]);
-  return array(name, [], () => (typeof value === 'object' ? JSON.stringify(value) : value));
+function field(name: string, value: unknown): Promise<Member> {
+  const flat = (entry: unknown) => (typeof entry === 'object' ? JSON.stringify(entry) : entry);
+  return Array.isArray(value)
+    ? array(name, [value.length], () => [value.map(flat)])
+    : array(name, [], () => [[flat(value)]]);
 }
 
 /** `policy` holds indices, as NumPy users index with it; `actions` holds the same choices by name. */
-export function resultArchive(table: ResultTable): Chunks {
-  const { stateCount, policy, stagePolicies: stages } = table;
-  const none = policy.some((_, state) => typeof table.actionName(policy, state) === 'string') ? '' : -1;
-  const numbers = (['values', 'lower', 'upper', 'relativeValues'] as const).flatMap((key) => {
-    const values = table[key];
-    return values ? array(key, [stateCount], (state) => values[state], FLOAT) : [];
-  });
-  const atStage = (i: number) => stages![Math.floor(i / stateCount)][i % stateCount];
-  return packZip([
-    ...table.fields.map(field),
-    array('states', [stateCount], table.stateName),
-    ...numbers,
-    array('policy', [stateCount], (state) => policy[state], INTEGER),
-    array('actions', [stateCount], (state) => table.actionName(policy, state) ?? none),
-    ...(stages ? [array('stagePolicies', [stages.length, stateCount], atStage, INTEGER)] : []),
-  ]);
+async function* members(table: ResultTable): AsyncGenerator<Member> {
+  const { stateCount, stageCount } = table;
+  const column = (name: string, [key, entry]: [Column, Parameters<typeof listsOf>[2]], type?: ItemType) =>
+    array(name, [stateCount], () => listsOf(table, [key], entry), type);
+  async function* stages(): AsyncGenerator<List> {
+    for (let stage = 0; stage < stageCount!; stage++) {
+      yield* listsOf(table, ['stagePolicies'], (piece, state) => piece.stagePolicies![stage][state]);
+    }
+  }
+  for (const [name, value] of table.fields) yield field(name, value);
+  yield column('states', ['states', (piece, state) => piece.stateName(state)]);
+  for (const key of numberColumns(table))
+    yield column(key, [key, (piece, state) => piece[key]![state]], FLOAT);
+  yield column('policy', ['policy', (piece, state) => piece.policy[state]], INTEGER);
+  yield column('actions', ['policy', (piece, state) => piece.actionName(piece.policy, state)]);
+  if (stageCount) yield array('stagePolicies', [stageCount, stateCount], stages, INTEGER);
+  for (const { name, fields, lists } of table.sections ?? []) {
+    for (const [key, value] of fields) yield field(`${name}_${key}`, value);
+    for (const [key, list] of Object.entries(lists)) {
+      yield array(
+        `${name}_${key}`,
+        [list.length],
+        () => [list],
+        list instanceof Float64Array ? FLOAT : undefined,
+      );
+    }
+  }
+}
+
+export async function* resultArchive(table: ResultTable): Chunks {
+  const all: Member[] = [];
+  for await (const member of members(table)) all.push(member);
+  yield* packZip(all);
 }

@@ -1,0 +1,27 @@
+import type { Described } from './findings.js';
+
+export const INITIAL_MARK = ' (initial)';
+
+/** The states that a table of this length shows: the initial ones, then the first of the others. */
+export function shownStates(
+  { stateCount, initialStates = [] }: Pick<Described, 'stateCount' | 'initialStates'>,
+  length: number,
+): { index: number; mark: string }[] {
+  const initial = new Set<number>(Array.prototype.slice.call(initialStates, 0, length));
+  const first = Array.from({ length: Math.min(stateCount, length) }, (_, state) => state);
+  return [...new Set([...initial, ...first])]
+    .slice(0, length)
+    .map((index) => ({ index, mark: initial.has(index) ? INITIAL_MARK : '' }));
+}
+
+/** The indices of the few greatest positive numbers, the greatest first. Of equal ones, the earlier comes first. */
+export function greatest(numbers: ArrayLike<number>, count: number): number[] {
+  const best: number[] = [];
+  for (let index = 0, least = 0; index < numbers.length; index++) {
+    if (!(numbers[index] > least)) continue;
+    best.splice(best.findLastIndex((other) => numbers[other] >= numbers[index]) + 1, 0, index);
+    if (best.length > count) best.pop();
+    if (best.length === count) least = numbers[best[count - 1]];
+  }
+  return best;
+}
