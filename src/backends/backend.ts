@@ -1,4 +1,5 @@
 import type { FormulaModel } from '../model/formula.js';
+import type { Steering } from './steering/program.js';
 import type { Survey, System } from './system.js';
 
 /** Where a solve runs. */
@@ -128,6 +129,8 @@ export interface Search {
   readonly readCost: number;
   /** What one `precondition` costs, in `multiply` calls. */
   readonly preconditionCost: number;
+  /** Present where the backend takes a method's decisions itself. Otherwise the host does, after each `read`. */
+  readonly steering?: Steering;
   /** Begins a search on the rewards of the last `certify`, with its policy as f. `unit` is a power of two. */
   restart(unit: number): void;
   /** to = max over rows of r + P·from; f takes the first best row. */

@@ -1,11 +1,15 @@
 import type { Certificate, Session, Vector } from '../../backends/backend.js';
+import { runOnHost } from '../../backends/steering/host.js';
+import type { Program } from '../../backends/steering/program.js';
+import { NEVER } from '../../backends/steering/rule.js';
 import { span, theorem2, theorem3, type Offsets } from '../bounds.js';
-import { Iterate, type Range, type Step } from '../methods/iterate.js';
+import { DIVERGED, Iterate, type Range, type Step } from '../methods/iterate.js';
+import { ENDINGS, searchStages } from '../methods/measure.js';
 import type { Problem } from './problem.js';
 import type { Run } from './run.js';
 
 /** Why a round's search ended. */
-export type Ending = 'met' | 'noise' | 'stalled' | 'diverged' | 'interrupted';
+export type Ending = (typeof ENDINGS)[number];
 
 export interface RoundPlan {
   /** The exact pass that stored the search rewards. */
@@ -14,7 +18,7 @@ export interface RoundPlan {
   extrapolates: boolean;
   /** A residual that the proof could not tell from 0. */
   noise: number;
-  /** The width to reach, given the least magnitude of the correction found so far. */
+  /** The width to reach, given the least magnitude of the correction found so far. It never falls as that grows. */
   target(leastCorrection: number): number;
   /** The search counts as stalled when its width has not halved in this many sweeps. */
   patience: number;
@@ -36,8 +40,8 @@ export interface Round {
 
 /** A sweep's change is mostly rounding once it is within this many epsilons of the iterate. */
 const NOISE_EPSILONS = 4;
-/** Search numbers start near 1. No model whose bounds could be proved takes them beyond this. */
-const DIVERGED = 2 ** 56;
+/** A correction is not much smaller than the residual that it removes. */
+const LEAST_CORRECTION = 2 ** -4;
 
 /** Its reciprocal, times any reward that matters, is far from overflow. */
 const LEAST_UNIT = 2 ** -900;
@@ -57,6 +61,22 @@ export function residualOf({ residualMax, residualMin }: Certificate): Range {
 }
 
 /**
+ * The plan's target as three numbers, since a device cannot call it: a share of the correction, within two limits.
+ * The share is the least that the function shows as the correction doubles.
+ */
+function sampleTarget({ target }: RoundPlan, unit: number) {
+  const [least, most] = [target(0), target(unit * DIVERGED)];
+  let share = 0;
+  for (let correction = unit * LEAST_CORRECTION; least < most; correction *= 2) {
+    const sample = target(correction);
+    if (share && sample >= most) break;
+    share = Math.min(share || 1, sample / correction);
+    if (correction > unit * DIVERGED) break;
+  }
+  return { leastTarget: least / unit, mostTarget: most / unit, targetShare: share };
+}
+
+/**
  * Searches from 0 for the correction that the exact vector lacks. The search runs in multiples of `unit`, near the
  * first residual, so that f32 holds it whatever the model's scale.
  */
@@ -68,41 +88,60 @@ export async function searchRound(
   plan: RoundPlan,
 ): Promise<Round> {
   const unit = 2 ** Math.ceil(Math.log2(Math.max(magnitude(residualOf(plan.certificate)), LEAST_UNIT)));
-  const real = ({ max, min }: Range): Range => ({ max: max * unit, min: min * unit });
-  const offsetsOf = (change: Range): Offsets => estimateOffsets(problem, plan.extrapolates, real(change));
-  const widthOf = (change: Range): number => span(offsetsOf(change));
-
   // The exact pass chose rows by A/g, which is the greedy choice when all drifts are alike.
   const startsGreedy =
     plan.extrapolates && problem.rho - problem.rhoStar < (1 - problem.rho) * search.epsilon ** 0.5;
+  const onward = estimateOffsets(problem, plan.extrapolates, { max: 1, min: 1 });
+  const { kept = {}, keptWidths = {} } = step;
 
   search.restart(unit);
-  const iterate = new Iterate(search, problem, run);
-  let mark = { width: Infinity, spent: 0 };
-  for (let steps = 0; ; steps++) {
-    const { change, extent } = await iterate.measure(steps === 0 && startsGreedy);
-    if (!(magnitude(extent) < DIVERGED && magnitude(change) < DIVERGED)) {
-      return { ending: 'diverged', vector: iterate.y, shift: 0, size: Infinity, width: Infinity };
-    }
-    const { low, high } = offsetsOf(change);
-    const width = high - low;
-    const target = plan.target(Math.max(0, extent.min * unit + low, -(extent.max * unit + high)));
-    const noise = Math.max(plan.noise / unit, NOISE_EPSILONS * search.epsilon * magnitude(extent));
-    const floor = widthOf({ max: noise, min: -noise });
-    plan.observe?.(width, real(change));
-    if (width < mark.width / 2) mark = { width, spent: iterate.spent };
+  const iterate = new Iterate(search, problem);
+  const { memory } = iterate;
+  const give = (numbers: Record<string, number>, scale = 1): void => {
+    for (const name in numbers) memory.set(name, Math.min(numbers[name] / scale, NEVER));
+  };
+  give(kept);
+  give(keptWidths, unit);
+  give(sampleTarget(plan, unit));
+  give({
+    farOnward: onward.high,
+    nearOnward: Math.max(0, onward.low),
+    proofNoise: plan.noise / unit,
+    roundingShare: NOISE_EPSILONS * search.epsilon,
+    stallSweeps: plan.patience,
+    limit: run.stopped() ? -1 : run.room - 1,
+  });
 
-    let ending: Ending | undefined;
-    // Under the floor a small width proves nothing: a sum that is too large to grow shows no change at all.
-    if (width <= Math.max(target, floor)) ending = floor <= target ? 'met' : 'noise';
-    else if (run.stopped() || (steps > 0 && plan.interrupted())) ending = 'interrupted';
-    else if (iterate.spent - mark.spent > plan.patience) ending = 'stalled';
-    if (ending) {
-      // Only the part of the extrapolation that is certain: the rest could be far off, and costs the proof nothing.
-      const shift = Math.max(low, Math.min(high, 0));
-      const size = NORM_MARGIN * (magnitude(extent) * unit + Math.abs(shift));
-      return { ending, vector: iterate.y, shift, size, width };
-    }
-    await step(iterate, { widthOf, width, target: Math.max(target, floor) });
+  const change = (): Range => ({
+    max: iterate.get('changeMax') * unit,
+    min: iterate.get('changeMin') * unit,
+  });
+  const offsets = (): Offsets => estimateOffsets(problem, plan.extrapolates, change());
+  const ending = (): Ending | undefined => ENDINGS[iterate.get('ending') - 1];
+  const seen = { spent: 0, measures: 0 };
+  const program: Program = {
+    ...searchStages(iterate, step, startsGreedy),
+    memory,
+    inputs: ['limit', 'interrupted'],
+    watch() {
+      const [spent, measures] = [iterate.get('spent'), iterate.get('measures')];
+      run.sweeps += spent - seen.spent;
+      if (measures > seen.measures && ending() !== 'diverged') plan.observe?.(span(offsets()), change());
+      Object.assign(seen, { spent, measures });
+      if (run.stopped()) memory.set('limit', -1);
+      if (plan.interrupted()) memory.set('interrupted', 1);
+    },
+  };
+  await (search.steering?.run(program) ?? runOnHost(program, search));
+
+  for (const name in kept) kept[name] = iterate.get(name);
+  for (const name in keptWidths) keptWidths[name] = iterate.get(name) * unit;
+  if (ending() === 'diverged') {
+    return { ending: 'diverged', vector: iterate.y, shift: 0, size: Infinity, width: Infinity };
   }
+  const { low, high } = offsets();
+  // Only the part of the extrapolation that is certain: the rest could be far off, and costs the proof nothing.
+  const shift = Math.max(low, Math.min(high, 0));
+  const size = NORM_MARGIN * (iterate.get('extent') * unit + Math.abs(shift));
+  return { ending: ending()!, vector: iterate.y, shift, size, width: high - low };
 }

@@ -1,7 +1,16 @@
-import { evaluateBySteps, krylovEvaluator, targetSequence, type Evaluation } from './evaluate.js';
-import type { Gap, Iterate, Step } from './iterate.js';
+import type { Stage } from '../../backends/steering/program.js';
+import { NEVER } from '../../backends/steering/rule.js';
+import {
+  GOAL_KEPT_WIDTHS,
+  KRYLOV_KEPT,
+  KRYLOV_KEPT_WIDTHS,
+  krylovStages,
+  SET_GOAL,
+  stepStages,
+} from './evaluate.js';
+import { CHANGE, ROOM, WIDTH, type Iterate, type Step } from './iterate.js';
 import { KRYLOV_SWEEPS, STEP_SWEEPS } from './policy-methods.js';
-import { relaxPairs } from './sweeps.js';
+import { relaxStage } from './sweeps.js';
 
 /** Steps that shrink the width by this factor each are as fast as BiCGSTAB could be, which needs set-up too. */
 const FAST_STEP = 0.6;
@@ -18,70 +27,75 @@ const SLOW_IMPROVEMENT = 0.25;
 const RELAX_SHARE = 0.25;
 const MOST_PAIRS = 4;
 
+const CHOOSE = `
+  fastRate = ${-Math.log(FAST_STEP)} / policyShare;
+  stepsAreFast = stepRate >= fastRate;
+  isFarOff = !stepsAreFast && width > ${SLOW_IMPROVEMENT} * lastWidth;
+  lastWidth = width;
+  slowImprovements = slowImprovements + isFarOff;
+  if (!stepsAreFast && (krylovRate > stepRate || krylovSweeps + krylovPatience <= ${RETRY_SHARE} * stepSweeps)) {
+    patience = krylovPatience;
+    rivalRate = stepRate;
+    pairs = isFarOff * min(${MOST_PAIRS}, floor(${RELAX_SHARE} * max(lastCost / 2, slowImprovements)));
+    next = pairs > 0 && ${ROOM} >= 2 * pairs + 1 ? relax : krylov;
+  } else {
+    patience = stepsAreFast ? ${TRIAL_STEPS} * policyShare : ${STEP_SWEEPS};
+    rivalRate = fastRate;
+    next = steps;
+  }
+  if (!(next == relax)) { ${SET_GOAL} }`;
+
+const AFTER_STEPS = `
+  stepRate = rate;
+  stepSweeps = stepSweeps + sweeps;
+  lastCost = sweeps;`;
+
+const AFTER_KRYLOV = `
+  krylovRate = rate;
+  lastCost = sweeps;
+  if (reached > goal) {
+    krylovSweeps = krylovSweeps + sweeps;
+    if (sweeps >= krylovPatience) krylovPatience = 2 * krylovPatience;
+  }`;
+
+/** After Gauss-Seidel, makes the policy greedy again for BiCGSTAB. */
+function remeasureStage(iterate: Iterate): Stage {
+  return {
+    name: 'remeasure',
+    cost: 1,
+    work() {
+      iterate.adopt();
+      iterate.search.sweep(iterate.x, iterate.y);
+    },
+    look: () => iterate.search.range(CHANGE, iterate.y, iterate.x),
+    rule: `width = ${WIDTH}; ${SET_GOAL} next = krylov;`,
+  };
+}
+
 /**
  * Policy iteration that watches its own progress. Each policy is evaluated by plain steps or by BiCGSTAB, whichever
  * was last seen to be faster, and Gauss-Seidel carries improvements further while the policy is far off. It counts
  * work and not time, so a busy machine does not mislead it.
  */
-class Auto {
-  private readonly targetFor = targetSequence();
-  private readonly evaluateByKrylov = krylovEvaluator();
-  private stepRate = Infinity;
-  private krylovRate = Infinity;
-  private stepSweeps = 0;
-  private krylovSweeps = 0;
-  private krylovPatience = KRYLOV_SWEEPS;
-  private lastWidth = Infinity;
-  private lastCost = 0;
-  private slowImprovements = 0;
-
-  async step(iterate: Iterate, measured: Gap): Promise<void> {
-    const fastRate = -Math.log(FAST_STEP) / iterate.policyShare;
-    const stepsAreFast = this.stepRate >= fastRate;
-    const isFarOff = !stepsAreFast && measured.width > SLOW_IMPROVEMENT * this.lastWidth;
-    this.lastWidth = measured.width;
-    if (isFarOff) this.slowImprovements++;
-    const retries = this.krylovSweeps + this.krylovPatience <= RETRY_SHARE * this.stepSweeps;
-    const usesKrylov = !stepsAreFast && (this.krylovRate > this.stepRate || retries);
-    const gap = isFarOff && usesKrylov ? await this.relax(iterate, measured) : measured;
-    const target = this.targetFor(gap);
-
-    let evaluation: Evaluation;
-    if (usesKrylov) {
-      evaluation = await this.evaluateByKrylov(iterate, gap, {
-        target,
-        sweeps: this.krylovPatience,
-        rivalRate: this.stepRate,
-      });
-      this.krylovRate = evaluation.rate;
-      if (evaluation.width > target) this.noteMiss(evaluation);
-    } else {
-      const sweeps = stepsAreFast ? TRIAL_STEPS * iterate.policyShare : STEP_SWEEPS;
-      evaluation = await evaluateBySteps(iterate, gap, { target, sweeps, rivalRate: fastRate });
-      this.stepRate = evaluation.rate;
-      this.stepSweeps += evaluation.sweeps;
-    }
-    this.lastCost = evaluation.sweeps;
-  }
-
-  private noteMiss({ sweeps }: Evaluation): void {
-    this.krylovSweeps += sweeps;
-    if (sweeps >= this.krylovPatience) this.krylovPatience *= 2;
-  }
-
-  private async relax(iterate: Iterate, gap: Gap): Promise<Gap> {
-    const pairs = Math.min(
-      MOST_PAIRS,
-      Math.floor(RELAX_SHARE * Math.max(this.lastCost / 2, this.slowImprovements)),
-    );
-    if (pairs === 0 || iterate.room < 2 * pairs + 1) return gap;
-    iterate.swap();
-    relaxPairs(iterate, pairs);
-    return { ...gap, width: gap.widthOf((await iterate.measure()).change) };
-  }
-}
-
-export function auto(): Step {
-  const state = new Auto();
-  return (iterate, gap) => state.step(iterate, gap);
-}
+export const auto = (): Step => ({
+  kept: {
+    ...KRYLOV_KEPT,
+    stepRate: NEVER,
+    krylovRate: NEVER,
+    stepSweeps: 0,
+    krylovSweeps: 0,
+    krylovPatience: KRYLOV_SWEEPS,
+    lastCost: 0,
+    slowImprovements: 0,
+  },
+  keptWidths: { ...GOAL_KEPT_WIDTHS, ...KRYLOV_KEPT_WIDTHS, lastWidth: Infinity },
+  choose: CHOOSE,
+  routines: (iterate) => [
+    stepStages(iterate, AFTER_STEPS),
+    [
+      relaxStage(iterate, 'remeasure'),
+      remeasureStage(iterate),
+      ...krylovStages(iterate, { after: AFTER_KRYLOV }),
+    ],
+  ],
+});

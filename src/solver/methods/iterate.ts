@@ -1,10 +1,12 @@
-import { ONE, type Search, type Vector } from '../../backends/backend.js';
+import { ONE, type Search, type Term, type Vector } from '../../backends/backend.js';
+import type { Memory, Stage } from '../../backends/steering/program.js';
+import { register } from '../../backends/steering/rule.js';
 import type { Problem } from '../core/problem.js';
-import { fitBatch, type Run } from '../core/run.js';
+import { fitBatch } from '../core/run.js';
 
 /** The registers that ranges are read through: each holds a sup, and the next one the inf. */
-const CHANGE = 1;
-const EXTENT = 3;
+export const CHANGE = 1;
+export const EXTENT = 3;
 /** Methods may use the registers and the vectors from these on. */
 export const FREE_SCALAR = 5;
 export const FREE_VECTOR = 2;
@@ -14,100 +16,83 @@ export interface Range {
   min: number;
 }
 
-/** What one sweep from x to y = Ux showed. */
-export interface Measurement {
-  /** Of y − x. */
-  change: Range;
-  /** Of y. */
-  extent: Range;
-}
+/** Search numbers start near 1. No model whose bounds could be proved takes them beyond this. */
+export const DIVERGED = 2 ** 56;
 
-/** A search's current point x, and the bookkeeping that every method needs. */
+// Expressions for rules. Widths are in the search's unit.
+const [MAX, MIN] = [register(CHANGE), register(CHANGE + 1)];
+/** The offsets that a change of the range in CHANGE suggests, and the width between them. */
+export const HIGH = `(${MAX} * (${MAX} >= 0 ? farOnward : nearOnward))`;
+export const LOW = `(${MIN} * (${MIN} >= 0 ? nearOnward : farOnward))`;
+export const WIDTH = `(${HIGH} - ${LOW})`;
+/** The greatest magnitude in a range. */
+export const sizeIn = (range: number) => `max(abs(${register(range)}), abs(${register(range + 1)}))`;
+/** The sweeps that a method may spend before the next measuring sweep. */
+export const ROOM = '(limit - spent)';
+
+/** Rounds a cost up to a binary fraction, so that sums of costs are exact and none passes a limit by rounding. */
+export const countable = (sweeps: number): number => Math.ceil(sweeps * 2 ** 20) / 2 ** 20;
+
+/** A search's current point x, and what the stages of every method need. */
 export class Iterate {
-  readonly search: Search;
-  readonly problem: Problem;
+  readonly memory: Memory = new Map();
   /** The share of a sweep that a pass over the policy's rows takes. */
   readonly policyShare: number;
   x: Vector = 0;
-  /** After `measure`, Ux. */
+  /** After a measuring sweep, Ux. */
   y: Vector = 1;
-  /** The sweeps that this search has spent. */
-  spent = 0;
-  private readonly run: Run;
-  private readonly began: number;
+  private readonly began = performance.now();
 
-  constructor(search: Search, problem: Problem, run: Run) {
-    this.search = search;
-    this.problem = problem;
-    this.run = run;
-    this.began = run.elapsedMs;
-    this.policyShare = Math.min(1, problem.stateCount / Math.max(1, problem.rowCount));
-    search.combine(this.x);
+  constructor(
+    readonly search: Search,
+    readonly problem: Problem,
+  ) {
+    this.policyShare = countable(Math.min(1, problem.stateCount / Math.max(1, problem.rowCount)));
+    this.memory.set('policyShare', this.policyShare);
   }
 
-  /** The sweeps that a method may spend before the next `measure`. */
-  get room(): number {
-    return this.run.stopped() ? 0 : this.run.room - 1;
+  /** A number of the memory, as the host last saw it. */
+  get(name: string): number {
+    return this.memory.get(name) ?? 0;
   }
 
   /** The most sweeps to queue before a read. */
   get batchLimit(): number {
-    return Math.min(this.room, fitBatch(this.spent, this.run.elapsedMs - this.began));
+    const spent = this.get('spent');
+    return Math.min(this.get('limit') - spent, fitBatch(spent, performance.now() - this.began));
   }
 
-  /** The sweeps to queue before a read: a share of the work so far, so that overshooting the goal costs little. */
-  get batch(): number {
-    return Math.min(Math.max(this.search.readCost, this.spent / 8), this.batchLimit);
+  /** The vector times a number of the memory. */
+  scaled(vector: Vector, name: string): Term {
+    const { steering } = this.search;
+    return steering ? [vector, steering.registerOf(name), 1] : [vector, ONE, this.get(name)];
   }
 
-  spend(sweeps: number): void {
-    this.spent += sweeps;
-    this.run.sweeps += sweeps;
-  }
-
-  /** Takes y as the new x. */
-  swap(): void {
-    [this.x, this.y] = [this.y, this.x];
+  /** Takes y as the new x, and leaves y undefined. Work that may yet be skipped cannot just exchange the names. */
+  adopt(): void {
+    if (this.search.steering) this.copy(this.x, this.y);
+    else [this.x, this.y] = [this.y, this.x];
   }
 
   copy(to: Vector, from: Vector): void {
     this.search.combine(to, [from, ONE, 1]);
   }
-
-  /** The range of a − b. */
-  async difference(a: Vector, b?: Vector): Promise<Range> {
-    this.search.range(CHANGE, a, b);
-    const scalars = await this.search.read();
-    return { max: scalars[CHANGE], min: scalars[CHANGE + 1] };
-  }
-
-  /** One sweep, which also makes the policy greedy for x. Where it is so already, its own rows are enough. */
-  async measure(isGreedy = false): Promise<Measurement> {
-    const { search, x, y } = this;
-    if (isGreedy) {
-      search.fixPolicy();
-      search.step(x, y);
-    } else search.sweep(x, y);
-    this.spend(isGreedy ? this.policyShare : 1);
-    search.range(CHANGE, y, x);
-    search.range(EXTENT, y);
-    const scalars = await search.read();
-    return {
-      change: { max: scalars[CHANGE], min: scalars[CHANGE + 1] },
-      extent: { max: scalars[EXTENT], min: scalars[EXTENT + 1] },
-    };
-  }
 }
 
-/** How far a search still has to go. */
-export interface Gap {
-  /** The width that a change of this range would give. */
-  widthOf(change: Range): number;
-  /** The width now. */
-  width: number;
-  /** The width at which the search ends. */
-  target: number;
+/**
+ * A method. After each measuring sweep y = Ux, the policy is greedy for x, `width` is the width now, and `target` the
+ * one at which the search ends. The method's stages then move on, and hand back to one of two stages: `measure` if the
+ * new point is in x, `onward` if it is in y.
+ */
+export interface Step {
+  /** The rule that follows a measuring sweep. It sets `next`. */
+  readonly choose: string;
+  /** Its stages, in routines. The first routine is the one most likely to be used. */
+  routines(iterate: Iterate): Stage[][];
+  /** How many sweeps `onward` may make before it measures. By default 1. */
+  stride?(iterate: Iterate): number;
+  /** The numbers that it keeps from one search of a solve to the next, with their first values. */
+  readonly kept?: Record<string, number>;
+  /** Likewise, for widths: between searches they are in the model's units. */
+  readonly keptWidths?: Record<string, number>;
 }
-
-/** Moves x on, given that y = Ux and that the policy is greedy for x. */
-export type Step = (iterate: Iterate, gap: Gap) => void | Promise<void>;

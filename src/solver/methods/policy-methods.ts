@@ -1,30 +1,39 @@
-import { evaluateBySteps, krylovEvaluator, targetSequence } from './evaluate.js';
-import type { Step } from './iterate.js';
-import { relaxPairs } from './sweeps.js';
+import { NEVER } from '../../backends/steering/rule.js';
+import {
+  GOAL_KEPT_WIDTHS,
+  KRYLOV_KEPT,
+  KRYLOV_KEPT_WIDTHS,
+  krylovStages,
+  SET_GOAL,
+  stepStages,
+} from './evaluate.js';
+import { ROOM, type Step } from './iterate.js';
+import { LONGEST_RELAXATION, relaxStage } from './sweeps.js';
 
 /** An evaluation by steps may cost this many sweeps, so that the improving sweep after it is a small part of the work. */
 export const STEP_SWEEPS = 25;
 /** BiCGSTAB shows nothing until news has crossed the model, and a restart forgets it all; so it gets this long. */
 export const KRYLOV_SWEEPS = 200;
 
-export function modifiedPolicyIteration(): Step {
-  const targetFor = targetSequence();
-  return async (iterate, gap) => {
-    await evaluateBySteps(iterate, gap, { target: targetFor(gap), sweeps: STEP_SWEEPS });
-  };
-}
+export const modifiedPolicyIteration = (): Step => ({
+  kept: { patience: STEP_SWEEPS, rivalRate: NEVER },
+  keptWidths: { ...GOAL_KEPT_WIDTHS },
+  choose: `${SET_GOAL} next = steps;`,
+  routines: (iterate) => [stepStages(iterate)],
+});
 
-/** Inexact policy iteration. An evaluation that misses its target makes the next one twice as patient. */
-export function policyIteration(): Step {
-  const targetFor = targetSequence();
-  const evaluateByKrylov = krylovEvaluator();
-  let sweeps = KRYLOV_SWEEPS;
-  return async (iterate, gap) => {
-    const target = targetFor(gap);
-    const evaluation = await evaluateByKrylov(iterate, gap, { target, sweeps });
-    if (evaluation.width <= target) return;
-    if (evaluation.sweeps >= sweeps) sweeps *= 2;
+const AFTER_KRYLOV = `
+  if (reached > goal) {
+    if (sweeps >= patience) patience = 2 * patience;
     // A breakdown would repeat itself from the same point, so sweeps move on from it.
-    if (evaluation.rate === 0) relaxPairs(iterate, Math.min(evaluation.sweeps, iterate.batchLimit) / 2);
-  };
-}
+    pairs = min(${LONGEST_RELAXATION}, 1 + floor(sweeps / 2));
+    if (rate == 0 && ${ROOM} >= 2) next = relax;
+  }`;
+
+/** Inexact policy iteration. An evaluation that misses its goal makes the next one twice as patient. */
+export const policyIteration = (): Step => ({
+  kept: { ...KRYLOV_KEPT, patience: KRYLOV_SWEEPS, rivalRate: NEVER },
+  keptWidths: { ...GOAL_KEPT_WIDTHS, ...KRYLOV_KEPT_WIDTHS },
+  choose: `${SET_GOAL} next = krylov;`,
+  routines: (iterate) => [krylovStages(iterate, { after: AFTER_KRYLOV }), [relaxStage(iterate, 'onward')]],
+});
