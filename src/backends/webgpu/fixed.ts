@@ -1,6 +1,6 @@
 import type { Machine } from './machine.js';
 
-/** FULL_SCALE in shaders/int64.wgsl is 2 to this power. */
+/** FULL_SCALE in shaders/common/int64.wgsl is 2 to this power. */
 export const SCALE_BITS = 59;
 /** Between these, every multiple of a tick up to full scale is a normal f64. */
 const [LEAST_EXPONENT, GREATEST_EXPONENT] = [-1000, 1023 - SCALE_BITS];

@@ -1,30 +1,30 @@
-import advance from '../../../shaders/advance.wgsl?raw';
-import advantage from '../../../shaders/advantage.wgsl?raw';
-import certify from '../../../shaders/certify.wgsl?raw';
-import checksum from '../../../shaders/checksum.wgsl?raw';
-import clear from '../../../shaders/clear.wgsl?raw';
-import combine from '../../../shaders/combine.wgsl?raw';
-import dotFinish from '../../../shaders/dot-finish.wgsl?raw';
-import dot from '../../../shaders/dot.wgsl?raw';
-import expand from '../../../shaders/expand.wgsl?raw';
-import fine from '../../../shaders/fine.wgsl?raw';
-import fold from '../../../shaders/fold.wgsl?raw';
-import int64 from '../../../shaders/int64.wgsl?raw';
-import main from '../../../shaders/main.wgsl?raw';
-import multiply from '../../../shaders/multiply.wgsl?raw';
-import policyPack from '../../../shaders/policy-pack.wgsl?raw';
-import precondition from '../../../shaders/precondition.wgsl?raw';
-import rangeFinish from '../../../shaders/range-finish.wgsl?raw';
-import range from '../../../shaders/range.wgsl?raw';
-import ratio from '../../../shaders/ratio.wgsl?raw';
-import bySubgroup from '../../../shaders/reduce-subgroup.wgsl?raw';
-import byWorkgroup from '../../../shaders/reduce-workgroup.wgsl?raw';
-import rise from '../../../shaders/rise.wgsl?raw';
-import survey from '../../../shaders/survey.wgsl?raw';
-import sweep from '../../../shaders/sweep.wgsl?raw';
+import advance from '../../../shaders/exact/advance.wgsl?raw';
+import advantage from '../../../shaders/exact/advantage.wgsl?raw';
+import certify from '../../../shaders/exact/certify.wgsl?raw';
+import checksum from '../../../shaders/common/checksum.wgsl?raw';
+import clear from '../../../shaders/common/clear.wgsl?raw';
+import combine from '../../../shaders/search/combine.wgsl?raw';
+import dotFinish from '../../../shaders/search/dot-finish.wgsl?raw';
+import dot from '../../../shaders/search/dot.wgsl?raw';
+import expand from '../../../shaders/formula/expand.wgsl?raw';
+import fine from '../../../shaders/exact/fine.wgsl?raw';
+import fold from '../../../shaders/exact/fold.wgsl?raw';
+import int64 from '../../../shaders/common/int64.wgsl?raw';
+import main from '../../../shaders/common/main.wgsl?raw';
+import multiply from '../../../shaders/search/multiply.wgsl?raw';
+import policyPack from '../../../shaders/rows/policy-pack.wgsl?raw';
+import precondition from '../../../shaders/search/precondition.wgsl?raw';
+import rangeFinish from '../../../shaders/search/range-finish.wgsl?raw';
+import range from '../../../shaders/search/range.wgsl?raw';
+import ratio from '../../../shaders/search/ratio.wgsl?raw';
+import bySubgroup from '../../../shaders/common/reduce-subgroup.wgsl?raw';
+import byWorkgroup from '../../../shaders/common/reduce-workgroup.wgsl?raw';
+import rise from '../../../shaders/exact/rise.wgsl?raw';
+import survey from '../../../shaders/formula/survey.wgsl?raw';
+import sweep from '../../../shaders/search/sweep.wgsl?raw';
 import { LANES } from './profile.js';
 
-interface Kernel {
+export interface Kernel {
   readonly text: string;
   /** Whether it reduces across its workgroup. */
   readonly reduces?: boolean;
@@ -60,12 +60,11 @@ export type Switches = Readonly<Record<string, boolean | number>>;
 
 /** The whole WGSL text of one variant. `rowSource` is empty for a kernel that reads no rows. */
 export function kernelText(
-  name: KernelName,
+  { text, reduces }: Kernel,
   switches: Switches,
   rowSource: string,
   subgroups: boolean,
 ): string {
-  const { text, reduces }: Kernel = KERNELS[name];
   // This comes first because it may hold an `enable`.
   const reduction = reduces ? (subgroups ? bySubgroup : byWorkgroup) : '';
   const constants = Object.entries(switches).map(([key, value]) => `const ${key} = ${value};`);

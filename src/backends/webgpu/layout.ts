@@ -40,14 +40,14 @@ export const streamsOf = (slice: Slice) => slice.states.length << slice.rowShift
 export const lanesOf = (slice: Slice) => streamsOf(slice) << slice.termShift;
 export const isTeam = (shape: Shape) => shape.rowShift + shape.termShift > 0;
 
-/** The size of a slice as shaders/rows-stored.wgsl lays it out, in whole pairs of words. */
+/** The size of a slice as shaders/rows/stored.wgsl lays it out, in whole pairs of words. */
 export function sliceWords(slice: Slice): number {
   const bytes =
     (STATE_BYTES + ROW_BYTES * slice.steps) * streamsOf(slice) + TERM_BYTES * slice.turns * lanesOf(slice);
   return 2 * Math.ceil(bytes / 8);
 }
 
-/** The pairs of words of a slice as shaders/rows-packed.wgsl lays it out, its own header aside. */
+/** The pairs of words of a slice as shaders/rows/packed.wgsl lays it out, its own header aside. */
 export const packedPairs = (slice: Slice) => (2 + slice.longest) * slice.states.length;
 
 /**

@@ -1,8 +1,9 @@
 import { VECTOR_COUNT, type Vector } from '../backend.js';
 import { BATCH_DISPATCHES, CALL_STRIDE, type Args, type Groups } from './batch.js';
 import { Buffers, type Bindings } from './buffers.js';
+import { entryOf } from './cache.js';
 import type { Gpu, Program } from './gpu.js';
-import { KERNELS, kernelText, type KernelName, type Switches } from './kernels.js';
+import { KERNELS, kernelText, type Kernel, type KernelName, type Switches } from './kernels.js';
 import { LANES, requireRoom, type Profile } from './profile.js';
 import { DOWNLOAD_BYTES, Queue, type VectorShape } from './queue.js';
 import { RECORD_BYTES } from './record.js';
@@ -19,7 +20,7 @@ const ONE_GROUP: Groups = { first: 0, end: 1, states: 0, workBefore: () => 0 };
 
 /** A kernel with all that it needs but the rows. */
 export interface Launch {
-  kernel: KernelName;
+  kernel: KernelName | Kernel;
   switches?: Switches;
   bindings?: Bindings;
   args?: Args;
@@ -47,7 +48,7 @@ export class Machine {
   readonly policy: GPUBuffer;
   private readonly spans: Groups;
   private readonly vectors: GPUBuffer[] = [];
-  private readonly programs = new Map<string, Map<string, Program>>();
+  private readonly programs = new Map<Kernel, Map<string, Map<string, Program>>>();
 
   constructor(
     private readonly gpu: Gpu,
@@ -111,12 +112,15 @@ export class Machine {
     groups: Groups,
     rowSource = '',
   ): void {
-    if (!this.programs.has(rowSource)) this.programs.set(rowSource, new Map());
-    const variants = this.programs.get(rowSource)!;
-    const key = `${kernel} ${Object.values(switches)}`;
-    if (!variants.has(key)) {
-      variants.set(key, this.gpu.program(kernelText(kernel, switches, rowSource, this.profile.subgroups)));
-    }
-    this.queue.push({ program: variants.get(key)!, bindings, args, groups, cost: KERNELS[kernel].cost });
+    const known = typeof kernel === 'string' ? KERNELS[kernel] : kernel;
+    const variants = entryOf(
+      entryOf(this.programs, known, () => new Map()),
+      rowSource,
+      () => new Map(),
+    );
+    const program = entryOf(variants, Object.values(switches).join(), () =>
+      this.gpu.program(kernelText(known, switches, rowSource, this.profile.subgroups)),
+    );
+    this.queue.push({ program, bindings, args, groups, cost: known.cost });
   }
 }

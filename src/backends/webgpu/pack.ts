@@ -10,7 +10,7 @@ import {
   type Slice,
 } from './layout.js';
 
-/** `Term.order` in shaders/rows.wgsl. */
+/** `Term.order` in shaders/rows/rows.wgsl. */
 export const [EARLIER, LATER] = [1, 2];
 
 /** An f64 and its two words. WebGPU itself is little-endian. */
@@ -45,7 +45,7 @@ export function rewardScaleOf(system: StoredSystem): number {
   return scale;
 }
 
-/** Writes one slice, as shaders/rows-stored.wgsl reads it. All places are in words. */
+/** Writes one slice, as shaders/rows/stored.wgsl reads it. All places are in words. */
 class SliceWriter {
   private readonly streams: number;
   private readonly lanes: number;

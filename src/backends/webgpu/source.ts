@@ -3,7 +3,7 @@ import type { Bindings } from './buffers.js';
 
 /** Some states' workgroups, with what a row kernel needs to reach their rows. */
 export interface Part {
-  /** WGSL that implements shaders/rows.wgsl, that file and the choice of lanes included. */
+  /** WGSL that implements shaders/rows/rows.wgsl, that file and the choice of lanes included. */
   readonly text: string;
   /** The buffers of that text, and `searchRewards`. */
   readonly bindings: Bindings;

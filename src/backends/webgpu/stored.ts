@@ -1,9 +1,9 @@
-import solo from '../../../shaders/lanes-solo.wgsl?raw';
-import team from '../../../shaders/lanes-team.wgsl?raw';
-import policyRow from '../../../shaders/policy-row.wgsl?raw';
-import packedRows from '../../../shaders/rows-packed.wgsl?raw';
-import storedRows from '../../../shaders/rows-stored.wgsl?raw';
-import rowInterface from '../../../shaders/rows.wgsl?raw';
+import solo from '../../../shaders/rows/lanes-solo.wgsl?raw';
+import team from '../../../shaders/rows/lanes-team.wgsl?raw';
+import policyRow from '../../../shaders/rows/policy-row.wgsl?raw';
+import packedRows from '../../../shaders/rows/packed.wgsl?raw';
+import storedRows from '../../../shaders/rows/stored.wgsl?raw';
+import rowInterface from '../../../shaders/rows/rows.wgsl?raw';
 import { platform } from '../../platform.js';
 import type { StoredSystem } from '../system.js';
 import type { Bindings } from './buffers.js';

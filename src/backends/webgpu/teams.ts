@@ -1,7 +1,7 @@
 import type { Rows } from '../../model/model.js';
 import { LANES, type Profile } from './profile.js';
 
-/** How lanes share a state, as shaders/rows.wgsl describes, and how far the busiest of them has to go. */
+/** How lanes share a state, as shaders/rows/rows.wgsl describes, and how far the busiest of them has to go. */
 export interface Shape {
   rowShift: number;
   termShift: number;

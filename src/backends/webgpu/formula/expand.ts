@@ -11,12 +11,12 @@ import { fickleFormula } from '../record.js';
 import { groupsOf, NONE, requireTableRoom, stateWork, surveyFormula } from './survey.js';
 import { checkCode, rowText } from './text.js';
 
-/** The words of a row in shaders/expand.wgsl before its successors. */
+/** The words of a row in shaders/formula/expand.wgsl before its successors. */
 const ROW_HEAD = 4;
 /** The error word of a reward that is exactly 0. */
 const NO_ERROR = 1;
 
-/** Collects the rows that shaders/expand.wgsl writes. An action that is not allowed keeps its place, forbidden. */
+/** Collects the rows that shaders/formula/expand.wgsl writes. An action that is not allowed keeps its place, forbidden. */
 class Collector {
   private readonly arrays;
   private readonly rewardWords: Uint32Array;

@@ -1,4 +1,4 @@
-import policyRow from '../../../../shaders/policy-row.wgsl?raw';
+import policyRow from '../../../../shaders/rows/policy-row.wgsl?raw';
 import type { FormulaModel } from '../../../model/formula.js';
 import type { Survey } from '../../system.js';
 import { workspaceBytes, type Machine } from '../machine.js';

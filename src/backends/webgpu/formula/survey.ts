@@ -10,12 +10,12 @@ import { floatOf } from '../record.js';
 import { doubleOf, OWN_TABLES, packTables, probabilityError, tableBytes, wideError } from './tables.js';
 import { rowText } from './text.js';
 
-/** The kinds of fault in shaders/formula.wgsl. */
+/** The kinds of fault in shaders/formula/formula.wgsl. */
 const [BAD_TARGET, BAD_REWARD, BAD_INDEX, BAD_SUM] = [1, 2, 3, 4];
 /** In the survey's sizes it marks a terminal state, and as the suspect it means none. */
 export const NONE = 2 ** 32 - 1;
 
-/** What shaders/survey.wgsl publishes. Sizes of rewards are high words of f64s, rounded down. */
+/** What shaders/formula/survey.wgsl publishes. Sizes of rewards are high words of f64s, rounded down. */
 export interface Findings {
   bestSize: number;
   greatestSize: number;

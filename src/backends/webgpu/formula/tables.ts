@@ -3,15 +3,15 @@ import { INPUT_ERROR } from '../../../model/row-rules.js';
 import { UNIT } from '../../../rounding.js';
 import { headOf } from '../pack.js';
 
-/** The tables of shaders/formula.wgsl that come before the user's, by the options that give them. */
+/** The tables of shaders/formula/formula.wgsl that come before the user's, by the options that give them. */
 export const OWN_TABLES = ['probabilities', 'rewards'];
 
 /** The words of `Formula` before its array. */
 const HEADER_WORDS = 9;
 const RECORD = 6;
-/** The relative error of one operation of shaders/wide.wgsl. */
+/** The relative error of one operation of shaders/formula/wide.wgsl. */
 const WIDE_ERROR = 2 ** -60;
-/** Covers second-order terms, and the underflow that LEAST_ERROR_EXPONENT in formula-exact.wgsl allows for. */
+/** Covers second-order terms, and the underflow that LEAST_ERROR_EXPONENT in formula/exact.wgsl allows for. */
 const ERROR_MARGIN = 1 + 2 ** -20;
 
 /** The fields of `Formula` that depend on the device or on the survey. */
@@ -65,7 +65,7 @@ export function packHeader(model: FormulaModel, { blockShift, colours, rewardLim
   return Uint32Array.of(...shape, model.minimize ? 2 ** 31 : 0, errorExponent(model), rewardError, weighting);
 }
 
-/** The whole buffer of shaders/formula.wgsl. */
+/** The whole buffer of shaders/formula/formula.wgsl. */
 export function packTables(model: FormulaModel, arrangement: Arrangement): Uint32Array<ArrayBuffer> {
   const { discount, rewardTable, weights } = model;
   const { offsets, events, probabilities, masses } = model.distributions;

@@ -1,10 +1,10 @@
-import exactRows from '../../../../shaders/formula-exact.wgsl?raw';
-import searchRows from '../../../../shaders/formula-search.wgsl?raw';
-import formula from '../../../../shaders/formula.wgsl?raw';
-import solo from '../../../../shaders/lanes-solo.wgsl?raw';
-import formulaRows from '../../../../shaders/rows-formula.wgsl?raw';
-import rowInterface from '../../../../shaders/rows.wgsl?raw';
-import wide from '../../../../shaders/wide.wgsl?raw';
+import exactRows from '../../../../shaders/formula/exact.wgsl?raw';
+import searchRows from '../../../../shaders/formula/search.wgsl?raw';
+import formula from '../../../../shaders/formula/formula.wgsl?raw';
+import solo from '../../../../shaders/rows/lanes-solo.wgsl?raw';
+import formulaRows from '../../../../shaders/formula/rows.wgsl?raw';
+import rowInterface from '../../../../shaders/rows/rows.wgsl?raw';
+import wide from '../../../../shaders/formula/wide.wgsl?raw';
 import { InputError } from '../../../errors.js';
 import { codeError, PREFIX } from '../../../model/formula-code.js';
 import type { FormulaModel, FormulaTable } from '../../../model/formula.js';

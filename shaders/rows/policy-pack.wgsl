@@ -1,4 +1,4 @@
-// Copies the policy's rows out of a stored block, as rows-packed.wgsl reads them. One lane does a state.
+// Copies the policy's rows out of a stored block, as rows/packed.wgsl reads them. One lane does a state.
 
 @group(0) @binding(5) var<storage, read_write> copy: array<vec2u>;
 

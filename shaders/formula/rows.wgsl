@@ -1,5 +1,5 @@
-// The row source of a formula model. One lane does a state, and its step is the action. formula-search.wgsl or
-// formula-exact.wgsl supplies `headAt` and `leakOf`.
+// The row source of a formula model. One lane does a state, and its step is the action. formula/search.wgsl or
+// formula/exact.wgsl supplies `headAt` and `leakOf`.
 //
 // A state's colour is its place in its block, modulo the number of colours. Workgroups take consecutive states, or
 // with COLOURED the states of one colour: then they are numbered by block, by colour, and within the colour.
