@@ -24,7 +24,23 @@ export interface Backend {
 export interface Session {
   readonly proof: Proof;
   readonly search: Search;
+  /** Present when the system has a `border`. */
+  readonly ghosts?: Ghosts;
   dispose(): void;
+}
+
+/** Moves entries between sessions of one kind of backend that hold neighbouring blocks of a model. */
+export interface Ghosts {
+  /**
+   * Copies the entries of `border.exports`, in that order. A search vector gives numbers. w and ξ give the 8 bytes that
+   * are held, unchanged. Returns their scale, which must be the same in every session.
+   */
+  take(vector: Vector | 'values' | 'gauge', into: Float64Array): number | Promise<number>;
+  /**
+   * Sets the vector's ghost entries, for the next operation that gathers from it. `arrive` waits for them and is called
+   * exactly once, by the end of that operation at the latest. Its array is reused afterwards.
+   */
+  put(vector: Vector | 'values' | 'gauge', arrive: () => Float64Array): void;
 }
 
 /**
@@ -35,10 +51,10 @@ export interface Session {
  * they were given, as long as all claims are about the vectors that it holds.
  */
 export interface Proof {
-  /** Sets w to these finite numbers, or to 0. */
-  setValues(values?: Float64Array): void;
+  /** Sets w to these finite numbers, or to 0. `reach` is their greatest magnitude over all blocks of a split model. */
+  setValues(values?: Float64Array, reach?: number): void;
   /** Sets ξ to these numbers, each at least 1, or to 1. */
-  setGauge(gauge?: Float64Array): void;
+  setGauge(gauge?: Float64Array, reach?: number): void;
   /** One exact pass over all rows. It also stores each row's search reward, and overwrites the policy. */
   certify(request: CertifyRequest): Promise<Certificate>;
   /**

@@ -95,7 +95,7 @@ export async function searchRound(
   const { kept = {}, keptWidths = {} } = step;
 
   search.restart(unit);
-  const iterate = new Iterate(search, problem);
+  const iterate = new Iterate(search, problem, run);
   const { memory } = iterate;
   const give = (numbers: Record<string, number>, scale = 1): void => {
     for (const name in numbers) memory.set(name, Math.min(numbers[name] / scale, NEVER));

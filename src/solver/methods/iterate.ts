@@ -2,7 +2,7 @@ import { ONE, type Search, type Term, type Vector } from '../../backends/backend
 import type { Memory, Stage } from '../../backends/steering/program.js';
 import { register } from '../../backends/steering/rule.js';
 import type { Problem } from '../core/problem.js';
-import { fitBatch } from '../core/run.js';
+import { fitBatch, type Run } from '../core/run.js';
 
 /** The registers that ranges are read through: each holds a sup, and the next one the inf. */
 export const CHANGE = 1;
@@ -41,12 +41,14 @@ export class Iterate {
   x: Vector = 0;
   /** After a measuring sweep, Ux. */
   y: Vector = 1;
-  private readonly began = performance.now();
+  private readonly began: number;
 
   constructor(
     readonly search: Search,
     readonly problem: Problem,
+    private readonly run: Run,
   ) {
+    this.began = run.elapsedMs;
     this.policyShare = countable(Math.min(1, problem.stateCount / Math.max(1, problem.rowCount)));
     this.memory.set('policyShare', this.policyShare);
   }
@@ -59,7 +61,7 @@ export class Iterate {
   /** The most sweeps to queue before a read. */
   get batchLimit(): number {
     const spent = this.get('spent');
-    return Math.min(this.get('limit') - spent, fitBatch(spent, performance.now() - this.began));
+    return Math.min(this.get('limit') - spent, fitBatch(spent, this.run.elapsedMs - this.began));
   }
 
   /** The vector times a number of the memory. */
