@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { defineConfig } from 'vite';
+import { inlineScript } from './scripts/inline-script.js';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const packages = Object.keys({
@@ -18,7 +19,10 @@ const entry = {
 
 export default defineConfig({
   logLevel: 'warn',
+  plugins: [inlineScript()],
   build: {
+    // The parsers are bundled, since loading their hundreds of modules would slow every start.
+    license: { fileName: 'LICENSES.md' },
     target: 'es2022',
     minify: false,
     lib: { entry, formats: ['es'] },

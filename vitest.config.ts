@@ -1,10 +1,12 @@
 import { defineConfig } from 'vitest/config';
+import { inlineScript } from './scripts/inline-script.js';
 
 const ALL = ['test/**/*.test.js'];
 /** These replace modules, or count the threads of a process, so each needs one of its own. */
 const ALONE = ['test/solver/placement.test.js', 'test/cpu/blocks.test.js'];
 
 export default defineConfig({
+  plugins: [inlineScript()],
   test: {
     // Dawn crashes in worker threads.
     pool: 'forks',

@@ -8,6 +8,8 @@ import { FAMILIES } from './families.js';
 interface Flag<Value> {
   value?: string;
   help: string;
+  /** It may be given many times, and reads as a list. */
+  repeats?: true;
   read(given: string, name: string): Value;
 }
 
@@ -15,6 +17,12 @@ const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 const toggle = (help: string): Flag<true> => ({ help, read: () => true });
 const text = (value: string, help: string): Flag<string> => ({ value, help, read: (given) => given });
+const texts = (value: string, help: string): Flag<string[]> => ({
+  value,
+  help,
+  repeats: true,
+  read: (given) => [given],
+});
 
 function choice<Choice extends string>(value: string, help: string, choices: Choice[]): Flag<Choice> {
   const listed = choices.join(', ');
@@ -52,18 +60,28 @@ export const FLAGS = {
   reward: text('NAME', 'Which reward, column or array to use'),
   steps: toggle("Make every step's reward 1"),
   fading: toggle('Rows may sum to less than 1: the process ends with the rest'),
+  normalize: toggle('Scale every row of probabilities to sum to 1'),
+  zeroRows: choice('MEANING', 'What a row of zeros does to its action', ['forbid', 'end']),
   weights: text('FILE', 'A weight μ for each state'),
   family: choice('NAME', 'A built-in model instead of files', Object.keys(FAMILIES)),
-  size: size('N', "The family's side (grid, tandem), largest order (perishable) or states (random)"),
+  size: size(
+    'N',
+    "The family's side (grid, tandem, queues), largest order (perishable), capacity (inventory) or states (random)",
+  ),
 
-  transitions: text('NAME', 'NumPy: the array of transition probabilities'),
-  axes: choice('ORDER', 'NumPy: the order of state, action and target', ['sat', 'ast', 'sta']),
-  columns: text('LIST', 'CSV: what each column is, as in state,action,next,probability,reward'),
-  decimalMark: text('MARK', 'CSV: "." or ",", where a number could be read in two ways'),
-  outcome: text('ID', 'CSV: which model to take from an idoutcome column'),
+  transitions: text('NAME', 'NumPy, MATLAB: the array of transition probabilities'),
+  axes: choice('ORDER', 'NumPy, MATLAB: the order of state, action and target', ['sat', 'ast', 'sta']),
+  transpose: toggle('Matrices: each column, not each row, sums to 1'),
+  sheet: text('NAMES', 'Workbooks: the sheets to read, separated by commas'),
+  columns: text('LIST', 'Tables: what each column is, as in state,action,next,probability,reward'),
+  decimalMark: text('MARK', 'Tables: "." or ",", where a number could be read in two ways'),
+  outcome: text('ID', 'Tables: which model to take from an idoutcome column'),
   encoding: text('NAME', 'Text: the encoding, such as windows-1251'),
   sizeLimit: size('BYTES', 'The most that a compressed file may expand to'),
+  const: texts('LIST', 'PRISM, JANI: the values of constants, as in N=6,p=0.3'),
+  maxStates: size('N', 'PRISM, JANI: stop exploring beyond this many states'),
 
+  property: texts('TEXT', `A property by name, or as text, such as 'Pmax=? [ F "goal" ]'`),
   reach: text('EXPR', 'The probability of reaching these states'),
   avoid: text('EXPR', 'With --reach: without passing through these'),
   until: text('EXPR', 'The reward until one of these states is reached'),
@@ -72,9 +90,25 @@ export const FLAGS = {
   terminalValues: text('FILE', 'With --horizon: the value of each state after the last step'),
   stagePolicies: toggle('With --horizon: put the policy of every stage in --out or --json'),
 
-  tolerance: amount('T', 'Stop when μ·(upper − lower) is at most T in every state'),
+  policy: text(
+    'FILE',
+    'Evaluate this policy (state,action rows, or an earlier --out), and say what it loses',
+  ),
+  actionValues: toggle("Add each action's bounds, and whether it is proved best, proved worse or tied"),
+  occupancy: toggle('Add the visits to each state; with --average, its share of time'),
+  from: text('STATE', 'Where the occupancy starts: a name or an EXPR. Default: the initial states'),
+  distribution: text('FILE', 'Or a starting probability for each state'),
+
+  tolerance: amount('T', 'Stop when the bounds of every state are at most T apart'),
   relativeTolerance: amount('T', 'Or at most T times the value. Default 1e-6'),
   backend: choice('NAME', 'Where to run', ['auto', 'webgpu', 'gpujs', 'cpu']),
+  adapter: {
+    value: 'N|NAME',
+    help: 'Which GPU: its number in "wessels devices", or a part of its name',
+    read: (given) => (/^\d+$/.test(given) ? Number(given) : given),
+  } as Flag<number | string>,
+  threads: size('N', 'The most threads for the CPU. Default: the cores that the process may use'),
+  mpi: toggle('Solve across the ranks that mpirun or srun started'),
   method: choice('NAME', 'How to search', Object.keys(METHODS) as Method[]),
   timeLimit: amount('SECONDS', 'Stop after this long, with the bounds so far'),
   maxSweeps: count('N', 'Stop after this much work, with the bounds so far'),
@@ -90,15 +124,26 @@ export type Flags = { [Name in FlagName]?: ReturnType<(typeof FLAGS)[Name]['read
 /** A command's flags, under the headings of its help. */
 export type FlagGroups = Record<string, readonly FlagName[]>;
 
-export const MEANING_FLAGS = ['discount', 'minimize', 'maximize', 'reward', 'steps', 'fading'] as const;
+export const MEANING_FLAGS = [
+  'discount',
+  'minimize',
+  'maximize',
+  'reward',
+  'steps',
+  'fading',
+  'normalize',
+  'zeroRows',
+] as const;
 export const FORMAT_FLAGS = [
   'transitions',
   'axes',
+  'transpose',
+  'sheet',
   'columns',
   'decimalMark',
   'outcome',
   'encoding',
   'sizeLimit',
 ] as const;
-export const MODEL_FLAGS = [...MEANING_FLAGS, 'weights', 'family', 'size'] as const;
-export const RUN_FLAGS = ['backend', 'method', 'timeLimit', 'maxSweeps'] as const;
+export const MODEL_FLAGS = [...MEANING_FLAGS, 'weights', 'family', 'size', 'const', 'maxStates'] as const;
+export const RUN_FLAGS = ['backend', 'adapter', 'threads', 'method', 'timeLimit', 'maxSweeps'] as const;

@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util';
 import { show } from '../check.js';
 import { InputError } from '../errors.js';
 import { flagOf } from '../formats/options.js';
-import { FLAGS, FORMAT_FLAGS, type FlagGroups, type FlagName, type Flags } from './flags.js';
+import { FLAGS, FORMAT_FLAGS, MEANING_FLAGS, type FlagGroups, type FlagName, type Flags } from './flags.js';
 
 const NAMES = new Map(Object.keys(FLAGS).map((name) => [flagOf(name), name as FlagName]));
 
@@ -14,7 +14,10 @@ const EXCLUDES: FlagGroups = {
   until: ['average', 'horizon', 'discount'],
   average: ['horizon', 'discount'],
   horizon: ['checkpoint'],
-  family: ['minimize', 'maximize', 'reward', 'steps', 'fading', ...FORMAT_FLAGS],
+  family: [...MEANING_FLAGS.filter((name) => name !== 'discount'), 'const', 'maxStates', ...FORMAT_FLAGS],
+  normalize: ['fading'],
+  from: ['distribution'],
+  policy: ['checkpoint'],
 };
 
 /** Each flag, and those of which it needs one. */
@@ -25,6 +28,8 @@ const NEEDS: [FlagName, ...FlagName[]][] = [
   ['stagePolicies', 'horizon'],
   ['stagePolicies', 'out', 'json'],
   ['checkpointInterval', 'checkpoint'],
+  ['from', 'occupancy', 'policy'],
+  ['distribution', 'occupancy', 'policy'],
 ];
 
 function checkTogether(flags: Flags): void {
@@ -70,8 +75,9 @@ export function parseFlags(
     if (!name || !Object.values(groups).flat().includes(name)) {
       throw new InputError(`${command} has no flag ${show(token.rawName)}. Try "wessels ${command} --help".`);
     }
-    if (name in flags) throw new InputError(`${token.rawName} is given twice.`);
-    flags[name] = valueOf(name, token.value, token.inlineValue);
+    if (name in flags && !FLAGS[name].repeats) throw new InputError(`${token.rawName} is given twice.`);
+    const value = valueOf(name, token.value, token.inlineValue);
+    flags[name] = name in flags ? [flags[name], value].flat() : value;
   }
   checkTogether(flags);
   return { files: positionals, flags };

@@ -1,6 +1,6 @@
 import type { Progress, SolveOptions } from '../node/index.js';
 import type { Flags } from './flags.js';
-import { counted, durationText, upperText } from './numbers.js';
+import { counted, durationText, upperText } from '../presentation/numbers.js';
 import type { Terminal } from './terminal.js';
 
 /** As often as a person can read a changing line. */
@@ -22,9 +22,11 @@ export const milliseconds = (seconds?: number) => (seconds === undefined ? undef
 
 /** Where and for how long to run, and the progress line. */
 export function runOptions(flags: Flags, terminal: Terminal) {
-  const { backend, method, maxSweeps, timeLimit } = flags;
+  const { backend, adapter, threads, method, maxSweeps, timeLimit } = flags;
   return {
     backend,
+    adapter,
+    threads,
     method,
     maxSweeps,
     timeLimitMs: milliseconds(timeLimit),

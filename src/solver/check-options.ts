@@ -13,7 +13,7 @@ export const CRITERION_KEYS = [
   'terminalValues',
   'stagePolicies',
 ];
-export const PLACEMENT_KEYS = ['backend', 'device'];
+export const PLACEMENT_KEYS = ['backend', 'device', 'adapter', 'threads'];
 export const LIMIT_KEYS = [
   'tolerance',
   'relativeTolerance',
@@ -26,14 +26,20 @@ export const RUN_KEYS = [...LIMIT_KEYS, 'method', 'start', 'delta', 'checkpoint'
 
 const DEFAULT_RELATIVE_TOLERANCE = 1e-6;
 
-export function checkPlacement({ backend, device }: Placement): void {
+export function checkPlacement({ backend, device, adapter, threads }: Placement): void {
   checkChoice('backend', backend, ['auto', 'webgpu', 'gpujs', 'cpu']);
-  if (device === undefined) return;
-  if (typeof device?.createBuffer !== 'function') {
+  checkNumber('threads', threads, 'a whole number, at least 1', (x) => Number.isSafeInteger(x) && x >= 1);
+  if (device !== undefined && typeof device?.createBuffer !== 'function') {
     throw new InputError(`device must be a GPUDevice, found ${show(device)}.`);
   }
-  if (backend === 'cpu' || backend === 'gpujs')
-    throw new InputError(`device does not apply to the ${backend} backend.`);
+  if (typeof adapter !== 'string' || adapter === '') {
+    checkNumber('adapter', adapter, "a GPU's number or a part of its name", (x) => x >>> 0 === x);
+  }
+  if (device !== undefined && adapter !== undefined)
+    throw new InputError('Give only one of device and adapter.');
+  if ((device ?? adapter) !== undefined && (backend === 'cpu' || backend === 'gpujs')) {
+    throw new InputError(`${device ? 'device' : 'adapter'} does not apply to the ${backend} backend.`);
+  }
 }
 
 export function checkRunOptions(options: RunOptions): void {

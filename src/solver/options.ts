@@ -30,10 +30,14 @@ export type Device = typeof globalThis extends { GPUDevice: { prototype: infer K
 
 /** Where to run. */
 export interface Placement {
-  /** Default `auto`: a hardware GPU when the model is large enough to gain, else the CPU. */
+  /** Default `auto`: starts on the CPU, and moves to a hardware GPU when the work that remains would repay it. */
   backend?: BackendName | 'auto';
   /** Your own WebGPU device. It is used whatever the model's size, and never destroyed. */
   device?: Device;
+  /** Which GPU: its number in `wessels devices`, or a part of its name. It is then used whatever the model's size. */
+  adapter?: number | string;
+  /** The most threads that the CPU may use. Default: the cores that the process may use. */
+  threads?: number;
 }
 
 /** A report on a running solve. */

@@ -3,6 +3,15 @@ import type { Status } from '../result.js';
 
 const CHECKPOINT_MS = 60_000;
 
+/** The processes that solve one model together. Each gets the same answers, so all take the same decisions. */
+export interface Peers {
+  now(): number;
+  max(x: number): number;
+  sum(x: number): number;
+}
+
+const ALONE: Peers = { now: () => performance.now(), max: (x) => x, sum: (x) => x };
+
 /** What all the work of one solve shares: its method, its limits, its clock and its progress reports. */
 export class Run {
   readonly options: RunOptions;
@@ -12,16 +21,19 @@ export class Run {
   readonly notices: string[] = [];
   /** See `Core.showWidth`. */
   shownWidth?: number;
-  private readonly began = performance.now();
-  private lastSave = this.began;
+  readonly peers: Peers;
+  private readonly began: number;
+  private lastSave: number;
 
-  constructor(options: RunOptions) {
+  constructor(options: RunOptions, peers = ALONE) {
+    this.peers = peers;
+    this.began = this.lastSave = peers.now();
     this.options = options;
     this.method = options.method ?? 'auto';
   }
 
   get elapsedMs(): number {
-    return performance.now() - this.began;
+    return this.peers.now() - this.began;
   }
 
   /** The sweeps that a search may still spend. One is kept for the proof that follows it. */
@@ -52,13 +64,12 @@ export class Run {
     const { checkpoint } = this.options;
     if (checkpoint && this.stopped()) return true;
     return (
-      checkpoint !== undefined &&
-      performance.now() - this.lastSave >= (checkpoint.intervalMs ?? CHECKPOINT_MS)
+      checkpoint !== undefined && this.peers.now() - this.lastSave >= (checkpoint.intervalMs ?? CHECKPOINT_MS)
     );
   }
 
   checkpointSaved(): void {
-    this.lastSave = performance.now();
+    this.lastSave = this.peers.now();
   }
 }
 

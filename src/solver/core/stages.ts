@@ -32,7 +32,9 @@ export async function solveStages(
   const { rho, sign, system } = problem;
   const { horizon, terminalValues, keepPolicies } = stages;
   const terminal = terminalValues && scaleValues(problem, terminalValues, Infinity);
-  const terminalMax = terminal?.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
+  const terminalMax = run.peers.max(
+    terminal?.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0,
+  );
   if (terminalMax > REWARD_LIMIT)
     throw new InputError(`terminalValues must be at most ${REWARD_LIMIT} in magnitude.`);
   if (run.method !== 'auto' && run.method !== 'value-iteration') {

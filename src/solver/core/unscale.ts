@@ -56,8 +56,9 @@ export async function readSolution(
   status: Status,
   hasGauge = false,
 ): Promise<Solution> {
-  const { stateCount, sign, weights, rho, rhoStar, rewardBound } = problem;
+  const { sign, weights, rho, rhoStar, rewardBound } = problem;
   const values = await proof.readValues();
+  const stateCount = values.length;
   const gauge = hasGauge ? await proof.readGauge() : undefined;
   const policy = await proof.readPolicy();
   const lower = new Float64Array(stateCount);

@@ -48,7 +48,7 @@ export function checkCriterion(model: Solvable, criterion: Criterion): void {
   }
 }
 
-function statesOf(model: AnyModel, name: string, set: StateSet): Mask {
+export function statesOf(model: AnyModel, name: string, set: StateSet): Mask {
   if (typeof set === 'string') return statesWhere(model, set);
   if (!Array.isArray(set) && !ArrayBuffer.isView(set)) {
     throw new InputError(`${name} must be an expression or an array of state indices, found ${show(set)}.`);
