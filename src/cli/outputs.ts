@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { lstat, open, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join, resolve, sep } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../errors.js';
 import { ifAbsent, reasonOf } from './file-errors.js';
 
@@ -38,6 +39,39 @@ async function identityOf(name: string): Promise<string> {
 /** Beside the destination, because a rename is atomic only within one file system. */
 const draftFor = (path: string) => join(dirname(path), `.wessels-${randomUUID()}.tmp`);
 
+/** How Windows says that another program, such as a virus scanner, has a file open. */
+const BUSY = new Set(['EPERM', 'EACCES', 'EBUSY']);
+/** The pauses between tries: about three seconds in all. */
+const PAUSES_MS = [10, 20, 50, 100, 200, 400, 800, 1600];
+
+async function patiently<T>(attempt: () => Promise<T>, busy = BUSY): Promise<T> {
+  for (const pause of PAUSES_MS) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!busy.has((error as NodeJS.ErrnoException).code!)) throw error;
+      await sleep(pause);
+    }
+  }
+  return attempt();
+}
+
+/** A draft that cannot be removed is litter, which must not hide the real outcome. */
+export async function discard(draft: string): Promise<void> {
+  await patiently(() => rm(draft, { force: true })).catch(() => {});
+}
+
+/** The bytes were written whole, but could not take the place of the file. */
+export class UnplacedError extends Error {
+  /** The file that holds them. */
+  readonly draft: string;
+
+  constructor(name: string, draft: string, cause: unknown) {
+    super(`Cannot replace ${name}: ${reasonOf(cause)}. All that was to go there is in ${draft}.`, { cause });
+    this.draft = draft;
+  }
+}
+
 /** Makes sure, before any long work, that a file can be written and is none of the others that the command uses. */
 export async function planOutput(name: string, others: (string | undefined)[]): Promise<Output> {
   try {
@@ -50,10 +84,10 @@ export async function planOutput(name: string, others: (string | undefined)[]): 
       }
     }
     // Only trying shows what permissions, mounts and quotas allow.
-    if (stats) await (await open(path, 'r+')).close();
+    if (stats) await (await patiently(() => open(path, 'r+'), new Set(['EBUSY']))).close();
     const draft = draftFor(path);
     await writeFile(draft, '', { flag: 'wx' });
-    await rm(draft);
+    await discard(draft);
     return { name, path, mode: stats?.mode };
   } catch (cause) {
     throw new InputError(`Cannot write ${name}: ${reasonOf(cause)}.`, { cause });
@@ -75,10 +109,12 @@ export async function writeAtomically(
     } finally {
       await file.close();
     }
-    await rename(draft, path);
   } catch (cause) {
-    await rm(draft, { force: true });
+    await discard(draft);
     if (cause instanceof InputError) throw cause;
     throw new Error(`Cannot write ${name}: ${signal?.aborted ? 'interrupted' : reasonOf(cause)}.`, { cause });
   }
+  await patiently(() => rename(draft, path)).catch((cause) => {
+    throw new UnplacedError(name, draft, cause);
+  });
 }
