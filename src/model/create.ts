@@ -4,7 +4,8 @@ import { UNIT } from '../rounding.js';
 import { expectations } from './expectation.js';
 import type { Annotations, Model, Name, Rows } from './model.js';
 import { describeState } from './names.js';
-import { checkRows, INPUT_ERROR, RowError, type CheckedRows } from './row-rules.js';
+import { normalizeRows } from './normalize.js';
+import { addRewards, checkRows, INPUT_ERROR, RowError, type CheckedRows } from './row-rules.js';
 import { resolveTiming, type Timing } from './semi-markov.js';
 
 /** What every way of making a model accepts. */
@@ -15,6 +16,8 @@ export interface ModelSettings {
   minimize?: boolean;
   /** Let rows sum to less than 1: with the missing probability the process ends. Default false. */
   fading?: boolean;
+  /** Scale every row to sum to 1, as for rounded numbers or counts. A notice gives the worst sum. Default false. */
+  normalize?: boolean;
   /** A positive weight μ per state. Tolerances then apply to μ·(upper − lower). */
   weights?: ArrayLike<number>;
 }
@@ -36,7 +39,7 @@ export interface ModelArrays<State = Name, Action = Name>
   transitionRewards?: ArrayLike<number>;
 }
 
-export const SETTING_KEYS = ['discount', 'minimize', 'fading', 'weights'];
+export const SETTING_KEYS = ['discount', 'minimize', 'fading', 'normalize', 'weights'];
 const ARRAY_KEYS = ['stateOffsets', 'rowOffsets', 'targets', 'probabilities', 'rewards', 'transitionRewards'];
 const TIMING_KEYS = ['transitionDiscounts', 'durations', 'discountRate'];
 const ANNOTATION_KEYS = ['states', 'actions', 'labels', 'variables', 'initialStates'];
@@ -44,10 +47,16 @@ const ANNOTATION_KEYS = ['states', 'actions', 'labels', 'variables', 'initialSta
 /** Weights stay within this factor of 1, so that the quotient of any two is a normal f64. */
 const WEIGHT_RANGE = 1e150;
 
-export function checkSettings({ discount, minimize, fading }: ModelSettings): void {
+export function checkSettings({ discount, minimize, fading, normalize }: ModelSettings): void {
   checkNumber('discount', discount, 'a number from 0 to 1', (x) => x >= 0 && x <= 1);
   checkType('minimize', minimize, 'boolean');
   checkType('fading', fading, 'boolean');
+  checkType('normalize', normalize, 'boolean');
+  if (fading && normalize) {
+    throw new InputError(
+      'Give either fading or normalize, not both: a short row either ends the process or is scaled up.',
+    );
+  }
 }
 
 export function checkWeights(
@@ -129,11 +138,11 @@ function addTransitionRewards(
     toFloats('transitionRewards', given, rows.targets.length),
   );
   for (let row = 0; row < means.length; row++) {
-    if (!Number.isFinite(rowRewards[row])) [means[row], errors[row]] = [rowRewards[row], 0];
-    else if (errors[row] === 0) means[row] += rowRewards[row];
+    const own = rowRewards[row];
+    if (!Number.isFinite(own)) [means[row], errors[row]] = [own, 0];
     else {
-      errors[row] += (INPUT_ERROR + UNIT) * Math.abs(rowRewards[row]);
-      means[row] += rowRewards[row];
+      if (errors[row] !== 0) errors[row] += (INPUT_ERROR + UNIT) * Math.abs(own);
+      means[row] = addRewards(rows, row, own, means[row]);
     }
   }
   return { rewards: means, rewardErrors: errors };
@@ -175,15 +184,19 @@ export function createModel<State = Name, Action = Name>(
   checkSettings(arrays);
   const { discount = 1, minimize = false, fading = false, transitionRewards } = arrays;
   const bare = readRows(arrays);
-  const rows = { ...bare, ...readAnnotations(arrays, bare) };
-  const stateCount = rows.stateOffsets.length - 1;
-  const rowCount = rows.rowOffsets.length - 1;
+  const given = { ...bare, ...readAnnotations(arrays, bare) };
+  const stateCount = given.stateOffsets.length - 1;
+  const rowCount = given.rowOffsets.length - 1;
   const rowRewards =
     transitionRewards && !arrays.rewards
       ? new Float64Array(rowCount)
       : toFloats('rewards', arrays.rewards!, rowCount);
   const forbidden = minimize ? Infinity : -Infinity;
-  const checked = checkRows(rows, fading, (row) => rowRewards[row] === forbidden);
+  const isForbidden = (row: number) => rowRewards[row] === forbidden;
+  const checked = arrays.normalize
+    ? normalizeRows(given, isForbidden)
+    : checkRows(given, fading, isForbidden);
+  const rows = { ...given, ...checked };
   const earned = transitionRewards
     ? addTransitionRewards(rows, checked, rowRewards, transitionRewards)
     : { rewards: rowRewards };
@@ -192,7 +205,6 @@ export function createModel<State = Name, Action = Name>(
     kind: 'stored',
     stateCount,
     ...rows,
-    ...checked,
     ...earned,
     ...resolveTiming(rows, checked, arrays),
     discount,

@@ -1,5 +1,4 @@
 import { show } from '../check.js';
-import type { FormulaModel } from './formula.js';
 import type { Annotations, Model, Rows } from './model.js';
 
 type Named = Annotations<unknown, unknown> & Pick<Rows, 'stateOffsets'>;
@@ -18,7 +17,7 @@ export function ownerOf(stateOffsets: Uint32Array, row: number): number {
 
 /** A formula model names nothing. */
 export function annotationsOf<State, Action>(
-  model: Model<State, Action> | FormulaModel,
+  model: Model<State, Action> | { readonly kind: 'formula' },
 ): Annotations<State, Action> & Partial<Rows> {
   return model.kind === 'stored' ? model : {};
 }

@@ -2,6 +2,9 @@ import { InputError } from '../errors.js';
 import { sumError, sumRange, SUM_RUN, UNIT } from '../rounding.js';
 import type { Annotations, Rows } from './model.js';
 import { describeRow } from './names.js';
+import { sumProblem } from './sum-problem.js';
+
+export { sumProblem };
 
 /** A row this close to 1 is normalised. It is the tolerance of PRISM and of pomdp-solve, whose files we read. */
 const ROW_TOLERANCE = 1e-5;
@@ -18,6 +21,23 @@ export class RowError extends InputError {
     super(`At ${describeRow(model, row)}: ${problem}.`);
     this.row = row;
   }
+}
+
+/** A row that does not sum to 1. A caller with other names for the settings can word the advice again. */
+export class SumError extends RowError {
+  readonly sum: number;
+
+  constructor(model: Rows & Annotations<unknown, unknown>, row: number, sum: number) {
+    super(model, row, sumProblem(sum));
+    this.sum = sum;
+  }
+}
+
+/** The sum of two parts of a row's reward. An overflow must not pass for the infinity that forbids an action. */
+export function addRewards(rows: Rows, row: number, first: number, second: number): number {
+  const sum = first + second;
+  if (Number.isFinite(sum) || !Number.isFinite(first) || !Number.isFinite(second)) return sum;
+  throw new RowError(rows, row, `the parts of the reward, ${first} and ${second}, overflow when added`);
 }
 
 export interface CheckedRows {
@@ -43,12 +63,6 @@ export function normalisedError(longest: number): number {
   return 2 * INPUT_ERROR + sumError(longest) + 2 * UNIT;
 }
 
-/** What is wrong with a row that neither fades nor is normalised. */
-export function sumProblem(sum: number): string {
-  const hint = sum < 1 ? ' (allow fading rows if the process may end there)' : '';
-  return `the probabilities sum to ${sum}, not to 1${hint}`;
-}
-
 function refuseTransitions(rows: Rows, row: number): never {
   const { stateOffsets, rowOffsets, targets, probabilities } = rows;
   const last = stateOffsets.length - 2;
@@ -64,7 +78,7 @@ function refuseTransitions(rows: Rows, row: number): never {
 }
 
 /** The sum of each row, after a check of its transitions. This loop is most of `createModel`'s time. */
-function sumRows(rows: Rows): Float64Array {
+export function sumRows(rows: Rows): Float64Array {
   const { rowOffsets, targets, probabilities } = rows;
   const count = rows.stateOffsets.length - 1;
   const sums = new Float64Array(rowOffsets.length - 1);
@@ -91,6 +105,19 @@ function sumRows(rows: Rows): Float64Array {
     sums[row] = to - from > SUM_RUN ? sumRange(probabilities, from, to) : sum;
   }
   return sums;
+}
+
+export function normalisedNotice(
+  rows: Rows & Annotations<unknown, unknown>,
+  count: number,
+  worstRow: number,
+  worstSum: number,
+): string[] {
+  if (!count) return [];
+  return [
+    `Normalised ${count} ${count === 1 ? 'row' : 'rows'} that did not sum to 1; ` +
+      `the furthest, at ${describeRow(rows, worstRow)}, summed to ${worstSum}.`,
+  ];
 }
 
 /** Applies the row rules. A forbidden row may have any sum, as people leave such rows empty. */
@@ -124,14 +151,9 @@ export function checkRows(
     } else if (isForbidden(row) && sum < Infinity) {
       rowScales[row] = 0;
     } else {
-      throw new RowError(rows, row, sumProblem(sum));
+      throw new SumError(rows, row, sum);
     }
   }
-  const notices = adjusted
-    ? [
-        `Normalised ${adjusted} ${adjusted === 1 ? 'row' : 'rows'} that did not sum to 1; ` +
-          `the furthest, at ${describeRow(rows, worstRow)}, summed to ${worstSum}.`,
-      ]
-    : [];
+  const notices = normalisedNotice(rows, adjusted, worstRow, worstSum);
   return { rowScales, rowMasses, relativeError: normalisedError(longest), notices };
 }

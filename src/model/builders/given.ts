@@ -15,16 +15,17 @@ export interface StateSettings<State> {
   labels?: Record<string, (state: State) => boolean>;
 }
 
-export const COMMON_KEYS = ['discount', 'minimize', 'fading', 'discountRate'];
+export const COMMON_KEYS = ['discount', 'minimize', 'fading', 'normalize', 'discountRate'];
 export const STATE_KEYS = ['weight', 'labels'];
 /** What goes to `createModel` as it is given. */
 export const EXTRA_KEYS = ['weights', 'states', 'actions', 'labels', 'variables', 'initialStates'];
 export const DETAIL_KEYS = ['reward', 'discount', 'duration'];
 
 /** Picks the settings out of wider options, and checks them before any long work begins. */
-export function commonSettings({ discount, minimize, fading, discountRate }: CommonSettings): CommonSettings {
-  checkSettings({ discount, minimize, fading });
-  return { discount, minimize, fading, discountRate };
+export function commonSettings(given: CommonSettings): CommonSettings {
+  const { discount, minimize, fading, normalize, discountRate } = given;
+  checkSettings({ discount, minimize, fading, normalize });
+  return { discount, minimize, fading, normalize, discountRate };
 }
 
 export function needNumber(name: string, value: unknown): number {
