@@ -1,3 +1,4 @@
+import { show } from '../check.js';
 import type { Annotations, Rows } from '../model/model.js';
 import type { Source } from './io/source.js';
 import type { ReadOptions } from './options.js';
@@ -12,6 +13,8 @@ export interface Reward {
   errors?: Float64Array;
   /** Whether the file calls these costs. */
   isCost?: boolean;
+  /** Whether that rests on one word of a longer name, which must not turn a question of probability round. */
+  isLooselyNamed?: boolean;
 }
 
 /** All that a file says, before a reward is chosen and before the rows are validated. Action names may repeat. */
@@ -21,6 +24,16 @@ export interface Content extends Rows, Annotations {
   minimize?: boolean;
   /** 1 for each transition that ends the process, wherever it leads. */
   ends?: Uint8Array;
+  /** A further relative error of every probability and reward, where the reader had to compute them. */
+  relativeError?: number;
+  /** The expected duration of each row, which may be 0. */
+  durations?: Float64Array;
+  /** True if the names of a state's actions are known to differ, so that they need no look. */
+  distinctActions?: true;
+  /** Whether the probabilities are percentages: each row then sums to 100, or to 0. */
+  inPercent?: boolean;
+  /** Whether they stood in a matrix, which may be the wrong way round. */
+  isMatrix?: boolean;
   notices: string[];
   /** What the file holds beyond this, as noun phrases: a conversion has to mention it. */
   unread?: string[];
@@ -38,6 +51,9 @@ export interface Reader {
 /** Offsets and targets are 32-bit. */
 export const MAX_COUNT = 2 ** 32 - 2;
 
+/** The cells of one line of a table, or the items of a list on one line. A square matrix of more has 2³² entries. */
+export const MOST_COLUMNS = 2 ** 16;
+
 export const POMDP_NOTICE =
   'The file holds a POMDP. This is its underlying MDP, in which the state is seen: the values are not those of the POMDP.';
 
@@ -48,6 +64,22 @@ export const OUT_OF_SCOPE =
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+const MOST_LISTED = 5;
+
+/** The first few of some values, for a message. */
+export function listed(values: readonly unknown[]): string {
+  const more = values.length > MOST_LISTED ? [`and ${values.length - MOST_LISTED} more`] : [];
+  return [...values.slice(0, MOST_LISTED).map(show), ...more].join(', ');
+}
+
+/** Whether a name has one of these words in it, as "holding cost", "holding_cost" and "holdingCost" have "cost". */
+export function hasWord(name: string, words: RegExp): boolean {
+  return name.split(/\P{L}+|(?<=\p{Ll})(?=\p{Lu})/u).some((word) => words.test(word));
+}
+
+export const COST_WORD = /^costs?$/i;
+export const REWARD_WORD = /^(rewards?|payoffs?|profits?)$/i;
 
 /** The initial states of a file that gives the probability of starting in each state. */
 export function startedFrom(start: Float64Array | undefined): Pick<Content, 'initialStates' | 'unread'> {

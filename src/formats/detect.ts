@@ -1,5 +1,5 @@
 import type { Reader } from './content.js';
-import { hasMagic, isTar, refusal, type Source } from './io/source.js';
+import { hasMagic, isTar, refusal, type Start } from './io/source.js';
 import { headText } from './io/text.js';
 import type { FormatOption } from './options.js';
 import { explicitName } from './siblings.js';
@@ -13,7 +13,11 @@ interface Format {
 
 const FORMATS = {
   umb: { title: 'UMB', options: [], load: () => import('./umb/read.js') },
-  numpy: { title: 'a NumPy file', options: ['transitions', 'axes'], load: () => import('./numpy/read.js') },
+  numpy: {
+    title: 'a NumPy file',
+    options: ['transitions', 'axes', 'transpose'],
+    load: () => import('./numpy/read.js'),
+  },
   petsc: { title: 'a PETSc matrix', options: [], load: () => import('./petsc.js') },
   drn: { title: 'DRN', options: ['encoding'], load: () => import('./drn/read.js') },
   explicit: {
@@ -22,17 +26,18 @@ const FORMATS = {
     load: () => import('./explicit/read.js'),
   },
   cassandra: { title: 'a Cassandra file', options: ['encoding'], load: () => import('./cassandra/read.js') },
+  course: { title: 'a course file', options: ['encoding'], load: () => import('./course.js') },
   gymnasium: { title: 'a Gymnasium table', options: ['encoding'], load: () => import('./gymnasium/read.js') },
   csv: {
     title: 'CSV',
-    options: ['encoding', 'decimalMark', 'columns', 'outcome'],
+    options: ['encoding', 'decimalMark', 'columns', 'outcome', 'transpose'],
     load: () => import('./csv/read.js'),
   },
 } satisfies Record<string, Format>;
 
 const PETSC_MATRIX = '\x00\x12\x7b\x50';
 
-function binaryFormat(source: Source): Format | undefined {
+function binaryFormat(source: Start): Format | undefined {
   const { head } = source;
   if (isTar(source)) return FORMATS.umb;
   if (hasMagic(head, 'PK\x03\x04') || hasMagic(head, '\x93NUMPY')) return FORMATS.numpy;
@@ -47,14 +52,18 @@ const SECTION_HEADER =
 const EXPLICIT_START =
   /^(dtmc|mdp|ctmc|ma|pomdp|\d+\s+\S+|\d+\s+\d+\s+\d\S*|(\d+\s+){3}\d+|\d+=".*|\([\w,\s]*\))$/i;
 const CASSANDRA_START = /^(discount|values|states|actions|observations)\s*:/;
+/** A dict or a list of them, perhaps assigned to a name. */
+const PYTHON_START =
+  /^([\w.]+\s*=\s*)?((collections\.)?(defaultdict|OrderedDict)\(|\{\s*($|["'(\d-]|np\.)|\[\s*([[{]|defaultdict\())/;
 const SOURCE_CODE = /^[ \t]*(module\s+\w+|"jani-version")/m;
 
-function textFormat({ name }: Source, text: string): Format {
+function textFormat({ name }: Start, text: string): Format {
   const body = text.replace(/^[ \t]*(#|\/\/).*/gm, '').trimStart();
   const firstLine = body.split('\n', 1)[0].trim();
   if (/^@(type|value_type|parameters|reward_models|nr_states)\b/.test(body)) return FORMATS.drn;
-  if (/^([\w.]+\s*=\s*)?(\{\s*($|["'(\d-]|np\.)|\[\s*[[{])/.test(body) && !SOURCE_CODE.test(body))
-    return FORMATS.gymnasium;
+  if (PYTHON_START.test(body) && !SOURCE_CODE.test(body)) return FORMATS.gymnasium;
+  if (/^num(States|Actions)\s+\S+\s*\n/i.test(body) || /^numStates\s+\d+\s*#/i.test(body))
+    return FORMATS.course;
   // A table's title can look like the start of anything.
   if (/\.[ct]sv(\.gz|\.xz)?$/i.test(name)) {
     const isCassandra = CASSANDRA_START.test(body) && /^[ \t]*T[ \t]*:/m.test(body);
@@ -73,7 +82,7 @@ function textFormat({ name }: Source, text: string): Format {
 }
 
 /** Recognises a file by its first bytes. The name only decides where those leave it open. */
-export function formatOf(source: Source): Format {
+export function formatOf(source: Start): Format {
   const binary = binaryFormat(source);
   if (binary) return binary;
   const text = headText(source);

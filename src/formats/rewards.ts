@@ -1,8 +1,8 @@
 import { show } from '../check.js';
 import type { Rows } from '../model/model.js';
-import { INPUT_ERROR } from '../model/row-rules.js';
+import { addRewards, INPUT_ERROR } from '../model/row-rules.js';
 import { UNIT } from '../rounding.js';
-import type { Reward } from './content.js';
+import type { Content, Reward } from './content.js';
 import { parseIndex } from './io/numbers.js';
 import { refusal } from './io/source.js';
 import type { ReadOptions } from './options.js';
@@ -15,7 +15,13 @@ function listed(rewards: Reward[]): string {
 export function chooseReward(file: string, rewards: Reward[], options: ReadOptions): Reward | undefined {
   const { reward: wanted, steps, needsReward = true } = options;
   if (wanted !== undefined) {
-    const found = rewards.find(({ name }) => name === wanted) ?? rewards[parseIndex(wanted) - 1];
+    const [named, twin] = rewards.filter(({ name }) => name === wanted);
+    if (twin)
+      throw refusal(
+        file,
+        `several rewards are called ${show(wanted)}, so give --reward its position from 1: ${listed(rewards)}`,
+      );
+    const found = named ?? rewards[parseIndex(wanted) - 1];
     if (found) return found;
     throw refusal(
       file,
@@ -27,7 +33,7 @@ export function chooseReward(file: string, rewards: Reward[], options: ReadOptio
   throw refusal(
     file,
     rewards.length
-      ? `it has ${rewards.length} rewards, so choose one with --reward: ${listed(rewards)}`
+      ? `it has ${rewards.length} rewards, so choose one with --reward: ${listed(rewards)}. The others then count for nothing`
       : 'it has no rewards; add the file that holds them, count steps with --steps, or ask for a probability with --reach',
   );
 }
@@ -64,10 +70,8 @@ export function simplifyReward(model: Rows, reward: Reward, fading = false): Rew
 }
 
 /** The state's and the row's parts of a reward, added up for each row, with a bound on what cancellation costs. */
-export function rowRewards(
-  { stateOffsets, rowOffsets }: Rows,
-  reward: Reward,
-): Reward & { rows: Float64Array } {
+export function rowRewards(model: Rows, reward: Reward): Reward & { rows: Float64Array } {
+  const { stateOffsets, rowOffsets } = model;
   const { states, transitions } = reward;
   const parts = reward.rows ?? new Float64Array(rowOffsets.length - 1);
   if (!states) return { ...reward, rows: parts };
@@ -76,7 +80,7 @@ export function rowRewards(
   for (let state = 0, row = 0; row < rows.length; state++) {
     for (; row < stateOffsets[state + 1]; row++) {
       const [a, b] = [states[state], parts[row]];
-      rows[row] = a + b;
+      rows[row] = addRewards(model, row, a, b);
       // Terms of one sign keep their relative error, and the model's own allowance covers one more rounding.
       const mayCancel = a !== 0 && b !== 0 && (a < 0 !== b < 0 || transitions);
       if (!mayCancel || !Number.isFinite(rows[row])) continue;
@@ -88,8 +92,26 @@ export function rowRewards(
   return { ...reward, states: undefined, rows, errors };
 }
 
+/** Refuses a reward whose parts cannot be added up, as a writer may have to. */
+export function checkSums(model: Rows, reward: Reward): void {
+  const { rows, transitions } = rowRewards(model, reward);
+  for (let row = 0, t = 0; transitions && row < rows.length; row++) {
+    for (; t < model.rowOffsets[row + 1]; t++) addRewards(model, row, rows[row], transitions[t]);
+  }
+}
+
+/** Rewards of 0, except for the rows that every reward forbids. Such a row may have any sum. */
+export function forbiddenByAll({ rowOffsets, rewards, minimize }: Content): Float64Array {
+  const forbidden = minimize ? Infinity : -Infinity;
+  return new Float64Array(rowOffsets.length - 1).map((_, row) =>
+    rewards.length && rewards.every(({ rows }) => rows?.[row] === forbidden) ? forbidden : 0,
+  );
+}
+
 /** A reward of 1 for each step. The actions that the file's reward forbids stay forbidden. */
 export function stepReward(model: Rows, reward: Reward = {}): Reward {
-  const rows = rowRewards(model, reward).rows.map((x) => (Math.abs(x) === Infinity ? x : 1));
+  const onlyInfinite = (part?: Float64Array) => part?.map((x) => (Math.abs(x) === Infinity ? x : 0));
+  const parts = { states: onlyInfinite(reward.states), rows: onlyInfinite(reward.rows) };
+  const rows = rowRewards(model, parts).rows.map((x) => (x === 0 ? 1 : x));
   return { name: 'steps', rows };
 }

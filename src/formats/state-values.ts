@@ -1,5 +1,7 @@
 import type { Annotations } from '../model/model.js';
-import { openSource, type ModelFile } from './io/source.js';
+import type { Block } from './csv/state-values.js';
+import { openSource } from './io/open.js';
+import type { ModelFile } from './io/source.js';
 import { checkOptions, type ReadOptions } from './options.js';
 
 /**
@@ -10,8 +12,9 @@ export async function readStateValues(
   file: ModelFile,
   model: { readonly stateCount: number } & Pick<Annotations<unknown, unknown>, 'states'>,
   options: Pick<ReadOptions, 'encoding' | 'decimalMark' | 'sizeLimit'> = {},
+  block?: Block,
 ): Promise<Float64Array> {
   checkOptions(options, 'readStateValues', ['encoding', 'decimalMark', 'sizeLimit']);
   const { readVector } = await import('./csv/state-values.js');
-  return readVector(await openSource(file, options), model, options.decimalMark);
+  return readVector(await openSource(file, options), model, options.decimalMark, block);
 }

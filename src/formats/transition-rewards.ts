@@ -9,7 +9,7 @@ export class TransitionRewards {
   /** Absent while every reward is 0. */
   values?: Float64Array;
   private readonly rows: Rows;
-  /** The transitions by target within each long row that has been searched. */
+  /** The transitions by target, and then in their own order, within each long row that has been searched. */
   private order?: Uint32Array;
   private isSorted?: Uint8Array;
 
@@ -17,23 +17,31 @@ export class TransitionRewards {
     this.rows = rows;
   }
 
-  /** Gives every transition of the row to that target a reward, or adds it to theirs. False if there is none. */
-  put(row: number, target: number, reward: number, add: boolean): boolean {
+  /** The row's first transition to that target that comes after transition `after`, or −1. */
+  find(row: number, target: number, after = -1): number {
     const { rowOffsets, targets } = this.rows;
     const [from, to] = [rowOffsets[row], rowOffsets[row + 1]];
-    const order = to - from > SHORT_ROW ? this.sorted(row) : undefined;
-    let found = false;
-    for (let at = order ? lowerBound(targets, order, from, to, target) : from; at < to; at++) {
-      const t = order ? order[at] : at;
-      if (targets[t] === target) {
-        found = true;
-        if (reward) this.values ??= new Float64Array(targets.length);
-        if (this.values) this.values[t] = add ? this.values[t] + reward : reward;
-      } else if (order) {
-        break;
-      }
+    if (to - from <= SHORT_ROW) {
+      for (let t = Math.max(from, after + 1); t < to; t++) if (targets[t] === target) return t;
+      return -1;
     }
-    return found;
+    const order = this.sorted(row);
+    let low = lowerBound(targets, order, from, to, target);
+    for (let high = to; low < high;) {
+      const middle = low + ((high - low) >>> 1);
+      if (targets[order[middle]] === target && order[middle] <= after) low = middle + 1;
+      else high = middle;
+    }
+    return low < to && targets[order[low]] === target ? order[low] : -1;
+  }
+
+  get(t: number): number {
+    return this.values?.[t] ?? 0;
+  }
+
+  set(t: number, reward: number): void {
+    if (reward !== 0) this.values ??= new Float64Array(this.rows.targets.length);
+    if (this.values) this.values[t] = reward;
   }
 
   private sorted(row: number): Uint32Array {
@@ -41,7 +49,9 @@ export class TransitionRewards {
     this.order ??= new Uint32Array(targets.length).map((_, t) => t);
     this.isSorted ??= new Uint8Array(rowOffsets.length);
     if (!this.isSorted[row]) {
-      this.order.subarray(rowOffsets[row], rowOffsets[row + 1]).sort((a, b) => targets[a] - targets[b]);
+      this.order
+        .subarray(rowOffsets[row], rowOffsets[row + 1])
+        .sort((a, b) => targets[a] - targets[b] || a - b);
       this.isSorted[row] = 1;
     }
     return this.order;

@@ -5,8 +5,8 @@ import type { ModelFile } from './io/source.js';
 import { checkOptions, type ReadOptions } from './options.js';
 import { fromContent, fromModel, type Exported } from './output/exported.js';
 import { readContent } from './read.js';
-import { chooseReward, stepReward } from './rewards.js';
-import { toModel } from './to-model.js';
+import { checkSums, chooseReward, forbiddenByAll, stepReward } from './rewards.js';
+import { located, settle, validate } from './to-model.js';
 
 /** The formats in which a model can be written. */
 export type ModelFormat = 'umb' | 'drn' | 'csv';
@@ -64,6 +64,14 @@ export async function convertModel(
   const content = await readContent(files, reading);
   const chosen = chooseReward(content.file, content.rewards, reading);
   const reward = options.steps ? stepReward(content, chosen) : chosen;
-  const model = toModel(content, reward, reading);
-  return write(fromContent({ ...content, rewards: reward ? [reward] : content.rewards }, model), format);
+  const settled = settle({ ...content, rewards: reward ? [reward] : content.rewards }, reward, options);
+  const { rewards } = settled;
+  const model = validate(
+    settled,
+    rewards.length === 1 ? rewards[0] : { rows: forbiddenByAll(settled) },
+    options,
+  );
+  for (const each of rewards) located(settled, options, () => checkSums(settled, each));
+  const unread = [...(content.unread ?? []), ...(content.durations ? ['the durations'] : [])];
+  return write(fromContent({ ...settled, unread }, model), format);
 }

@@ -43,13 +43,6 @@ test.each([
   }
 });
 
-test('refuses xz streams that were joined, rather than read only the first', async () => {
-  const once = sampleBytes('machine.drn.xz');
-  expect(await refusalOf(readFiles({ m: Buffer.concat([once, once]) }, profit))).toMatch(
-    /several xz streams/,
-  );
-});
-
 test.each([
   ['plain', (bytes) => bytes],
   ['gzip', gzipSync],

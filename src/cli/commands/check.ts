@@ -71,7 +71,11 @@ async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<n
   terminal.note(model.notices);
   const rho = await givenRho(model);
   return interruptible(async (signal) => {
-    const found = await findWeights(model, { ...runOptions(flags, terminal), signal });
+    const found = await findWeights(model, {
+      ...runOptions(flags, terminal),
+      timeLimitMs: source.timeLeftMs(),
+      signal,
+    });
     if (output && found.weights) await writeAtomically(output, weightLines(found.weights));
     const given = rho === undefined ? [] : [`The given weights have ρ ≤ ${upperText(rho)}.`];
     await terminal.print(

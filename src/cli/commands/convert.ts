@@ -16,7 +16,7 @@ async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<n
   terminal.status(`Converting ${source.title}`);
   const { stream, notices } = flags.family
     ? await writeModel(await source.load(true), format)
-    : await convertModel(source.files, format, readOptions(flags));
+    : await convertModel(source.files, format, readOptions(flags, terminal));
   await interruptible((signal) => writeAtomically(output, stream, signal));
   terminal.note(notices);
   await terminal.print([`Wrote ${out} from ${source.title}.`]);
@@ -28,7 +28,7 @@ export const convert: Command = {
   purpose: 'Write a model as UMB, DRN or CSV, and say what that format cannot hold.',
   flags: {
     'Output. FILE ends in .umb, .drn or .csv': ['out'],
-    Model: [...MEANING_FLAGS, 'family', 'size'],
+    Model: [...MEANING_FLAGS, 'family', 'size', 'const', 'maxStates', 'timeLimit'],
     Reading: FORMAT_FLAGS,
   },
   examples: ['convert robot.tra --out robot.umb', 'convert --family tandem --size 30 --out tandem.csv'],

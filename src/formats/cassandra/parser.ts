@@ -9,6 +9,8 @@ import { ANY, RuleList } from './rules.js';
 const KEYWORDS = new Set(['discount', 'values', 'states', 'actions', 'observations', 'start', 'T', 'O', 'R']);
 /** What a row costs in a finished model: its offset, reward and scale, and one transition. */
 const BYTES_PER_ROW = 32;
+/** The names, or the starting probabilities, of this many states. */
+const MOST_WORDS = 2 ** 22;
 
 /** Takes the tokens between a keyword's colon and the next keyword. */
 interface Statement {
@@ -181,8 +183,11 @@ export class Parser {
     const words: string[] = [];
     return {
       needsName: false,
-      take: (token, at) =>
-        void (token === ':' ? at.fail(`${show(words.at(-1) ?? '')} is not a keyword`) : words.push(token)),
+      take(token, at) {
+        if (token === ':') at.fail(`${show(words.at(-1) ?? '')} is not a keyword`);
+        if (words.push(token) > MOST_WORDS)
+          at.fail(`"${keyword}:" has more than the limit of ${MOST_WORDS} words`);
+      },
       end: () => this.preamble.set(keyword, words, fail),
     };
   }

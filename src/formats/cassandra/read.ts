@@ -2,7 +2,7 @@ import { show } from '../../check.js';
 import { Growable } from '../../model/builders/growable.js';
 import type { Rows } from '../../model/model.js';
 import { INPUT_ERROR } from '../../model/row-rules.js';
-import { UNDERFLOW, UNIT } from '../../rounding.js';
+import { sumRange, UNDERFLOW, UNIT } from '../../rounding.js';
 import { actionNames } from '../actions.js';
 import { POMDP_NOTICE, startedFrom, type Content, type Reward } from '../content.js';
 import { evenOffsets } from '../grouping.js';
@@ -39,7 +39,7 @@ function checkFilledRows({ source, states, actions }: File, rules: Rules): void 
   }
 }
 
-function expandTransitions(file: File, rules: Rules, fading = false): Rows & { lines: Uint32Array } {
+function expandTransitions(file: File, rules: Rules, mayBeEmpty: boolean): Rows & { lines: Uint32Array } {
   const { source, states, actions } = file;
   checkFilledRows(file, rules);
   const [targets, probabilities] = [new Growable(Uint32Array), new Growable(Float64Array)];
@@ -50,9 +50,10 @@ function expandTransitions(file: File, rules: Rules, fading = false): Rows & { l
     probabilities.push(probability);
   };
   for (let row = 0; row < lines.length; row++) {
+    source.checkStop();
     const [state, action] = [Math.floor(row / actions.count), row % actions.count];
     lines[row] = rules.eachInRow(action, state, add);
-    if (!lines[row] && !fading)
+    if (!lines[row] && !mayBeEmpty)
       throw refusal(source.name, `no T entry covers ${describe(file, action, state)}`);
     rowOffsets[row + 1] = targets.length;
     checkExpansion(source, BYTES_PER_TRANSITION * targets.length);
@@ -94,6 +95,8 @@ function expandRewards(file: File, rows: Rows, earned: Rules, seen: Rules): Rewa
   let errors: Float64Array | undefined;
   for (let row = 0; row + 1 < rowOffsets.length; row++) {
     const [state, action] = [Math.floor(row / file.actions.count), row % file.actions.count];
+    const sum = sumRange(probabilities, rowOffsets[row], rowOffsets[row + 1]);
+    file.source.checkStop();
     for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++) {
       const { usual, others } = earned.rewardOf(action, state, targets[t]);
       transitions[t] = usual;
@@ -107,7 +110,7 @@ function expandRewards(file: File, rows: Rows, earned: Rules, seen: Rules): Rewa
       transitions[t] = mean;
       errors ??= new Float64Array(rowOffsets.length - 1);
       // Doubling covers both normalisations, the second-order terms and the rounding of this sum.
-      errors[row] += 2 * probabilities[t] * error;
+      errors[row] += 2 * (probabilities[t] / Math.min(1, sum)) * error;
     }
   }
   return { transitions, errors };
@@ -121,9 +124,14 @@ export async function read(sources: Source[], options: ReadOptions): Promise<Con
   const { preamble, rules, start } = parser;
   const file = { source, states: preamble.states!, actions: preamble.actions! };
   const { states, actions } = file;
+  const hasRewards = rules.R.length > 0;
   const finish = (kind: keyof typeof rules, columns: number) =>
     rules[kind].finish(actions.count, states.count, columns);
-  const { lines, ...rows } = expandTransitions(file, finish('T', states.count), options.fading);
+  const { lines, ...rows } = expandTransitions(
+    file,
+    finish('T', states.count),
+    !!(options.fading || options.zeroRows),
+  );
   const reward = expandRewards(
     file,
     rows,
@@ -131,6 +139,9 @@ export async function read(sources: Source[], options: ReadOptions): Promise<Con
     finish('O', preamble.observations?.count ?? 0),
   );
   if (preamble.observations) notices.push(POMDP_NOTICE);
+  if (!hasRewards) notices.push(`${source.name} has no R entry, so every reward is 0.`);
+  if ((preamble.discount ?? options.discount) === undefined)
+    notices.push(`${source.name} gives no discount, so it is 1.`);
   return {
     ...rows,
     rewards: [reward],

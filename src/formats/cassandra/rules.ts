@@ -16,6 +16,10 @@ export class RuleList {
   private readonly values = new Growable(Float64Array);
   private readonly lines = new Growable(Uint32Array);
 
+  get length(): number {
+    return this.values.length;
+  }
+
   add(action: number, row: number, column: number, observation: number, value: number, line: number): void {
     const { indices } = this;
     indices[0].push(action + 1);

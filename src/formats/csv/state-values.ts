@@ -29,12 +29,15 @@ function findStart(source: Source, decimalMark: Mark | undefined) {
 }
 
 /** Finds a state by its name in a cell. */
-function stateFinder({ states, stateCount }: NamedStates): (cell: string) => number | undefined {
+export function stateFinder(
+  { states, stateCount }: NamedStates,
+  first = 0,
+): (cell: string) => number | undefined {
   const ids = new IdTable(nameIn);
   if (!states) {
     return (cell) => {
       const id = ids.nameOf(ids.codeOf(cell));
-      return typeof id === 'number' && id >= 0 && id < stateCount ? id : undefined;
+      return typeof id === 'number' && id >= first && id < first + stateCount ? id - first : undefined;
     };
   }
   const byCode = new Map<number, number>();
@@ -43,13 +46,20 @@ function stateFinder({ states, stateCount }: NamedStates): (cell: string) => num
   return (cell) => byCode.get(ids.codeOf(cell));
 }
 
+/** Where a model's states stand among those of a larger one, for all of which the file has values. */
+export interface Block {
+  first: number;
+  total: number;
+}
+
 export async function readVector(
   source: Source,
   model: NamedStates,
   decimalMark?: Mark,
+  block?: Block,
 ): Promise<Float64Array> {
   const start = findStart(source, decimalMark);
-  const find = start.isKeyed ? stateFinder(model) : undefined;
+  const find = start.isKeyed ? stateFinder(model, block?.first) : undefined;
   const hint = start.delimiter === ',' ? ' (if that comma is a decimal mark, give --decimal-mark ,)' : '';
   return withNumbers(source.name, start.delimiter, decimalMark, async (numbers) => {
     const values = new Float64Array(model.stateCount).fill(NaN);
@@ -57,7 +67,8 @@ export async function readVector(
     await eachRecord(source, start, [], (record) => {
       const first = record.cell(0);
       const fail = (problem: string) => refusal(placeAt(source.name, record.line), problem);
-      const state = find ? find(first) : count;
+      const state = find ? find(first) : count - (block?.first ?? 0);
+      if (block && !(state! >= 0 && state! < values.length)) return void count++;
       if (state === undefined) throw fail(`the model has no state ${show(first)}${hint}`);
       if (state >= values.length) throw fail(`the model has only ${values.length} states`);
       if (!Number.isNaN(values[state])) throw fail(`state ${show(first)} has a value already${hint}`);
@@ -66,8 +77,12 @@ export async function readVector(
       values[state] = numbers.read(record, find ? 1 : 0, 'value');
       count++;
     });
-    if (count === values.length) return values;
-    const missing = describeState(model, values.findIndex(Number.isNaN));
-    throw refusal(source.name, `it has ${count} values for ${values.length} states, and none for ${missing}`);
+    const [total, lacking] = [block?.total ?? values.length, values.findIndex(Number.isNaN)];
+    if (count === total && lacking < 0) return values;
+    const missing = model.states ? describeState(model, lacking) : `state ${(block?.first ?? 0) + lacking}`;
+    throw refusal(
+      source.name,
+      `it has ${count} values for ${total} states${lacking < 0 ? '' : `, and none for ${missing}`}`,
+    );
   });
 }

@@ -16,12 +16,30 @@ const KEYS = [
 /** The lines of a DRN file up to `@model`. */
 export class Header {
   type?: string;
-  rewardNames: string[] = [];
+  /** The line of the rewards' names, cut at every single blank. */
+  private pieces: string[] = [];
   stateCount?: number;
   choiceCount?: number;
   readonly placeholders = new Map<string, number>();
   isComplete = false;
   private key = '';
+  private readonly given = new Set<string>();
+
+  get namesRewards(): boolean {
+    return this.pieces.some(Boolean);
+  }
+
+  /**
+   * The names of so many rewards or more. Storm writes a space after each name and PRISM between them, and a name may
+   * be empty. Where no name can be missing, any blanks will do.
+   */
+  rewardNames(count: number, line: Line): string[] {
+    const words = this.pieces.filter(Boolean);
+    if (words.length >= count) return words;
+    if (this.pieces.slice(count).some(Boolean))
+      line.fail(`@reward_models names ${words.length} of ${count} rewards, and its spaces do not show which`);
+    return Array.from({ length: count }, (_, i) => this.pieces[i] || `rew${i}`);
+  }
 
   read(line: Line): void {
     if (line.take('@')) {
@@ -36,6 +54,9 @@ export class Header {
   private readValue(line: Line): void {
     const text = line.rest();
     const refuse = (kind: string) => line.fail(`this is ${kind}, but ${OUT_OF_SCOPE}`);
+    if (this.given.has(this.key) && this.key !== 'placeholders')
+      line.fail(`@${this.key} has a value already`);
+    this.given.add(this.key);
     switch (this.key) {
       case 'type':
         this.type = text.toUpperCase();
@@ -50,11 +71,12 @@ export class Header {
       case 'placeholders': {
         const name = line.word(true);
         if (!line.take(':')) line.expected('a colon');
+        if (this.placeholders.has(name)) line.fail(`${show(name)} has a value already`);
         this.placeholders.set(name, line.value('a number'));
         return line.expectEnd();
       }
       case 'reward_models':
-        this.rewardNames = text.split(/\s+/);
+        this.pieces = line.split(/^\s*@/.test(line.whole()) ? text : line.whole(), /\s/);
         return;
       case 'nr_states':
         this.stateCount = line.index('the number of states');

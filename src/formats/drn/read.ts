@@ -1,46 +1,18 @@
 import { show } from '../../check.js';
 import { Growable } from '../../model/builders/growable.js';
 import { actionNames } from '../actions.js';
-import { OUT_OF_SCOPE, POMDP_NOTICE, type Content, type Reward } from '../content.js';
+import { MOST_COLUMNS, OUT_OF_SCOPE, POMDP_NOTICE, type Content, type Reward } from '../content.js';
 import { IdTable } from '../ids.js';
-import { eachLine, placeAt, type Line } from '../io/lines.js';
-import { parseNumber } from '../io/numbers.js';
+import { eachLine, Oddity, placeAt, type Line } from '../io/lines.js';
 import { single, type Source } from '../io/source.js';
-import { expectedLines } from '../io/text.js';
+import { expectedLines, headText } from '../io/text.js';
 import { LabelSets } from '../labels.js';
 import { Header } from './header.js';
 import { Valuations } from './valuations.js';
+import { RewardVectors } from './vectors.js';
 
-/** One part of every reward. A column holds nothing until its first value other than 0. */
-class RewardVectors {
-  /** The longest vector so far. */
-  width = 0;
-  private readonly columns: (Growable<Float64Array> | undefined)[] = [];
-
-  /** Reads the vector whose "[" has been passed, for the state or row `at`. */
-  read(line: Line, at: number, placeholders: Map<string, number>): void {
-    const inside = line.until(']');
-    if (inside.includes('[')) line.fail(`the reward is an interval, but ${OUT_OF_SCOPE}`);
-    const texts = inside.includes(',') ? inside.split(',') : inside.trim() ? [inside] : [];
-    this.width = Math.max(this.width, texts.length);
-    for (let i = 0; i < texts.length; i++) {
-      const text = texts[i].trim();
-      const value = text[0] === '$' ? (placeholders.get(text) ?? NaN) : parseNumber(text);
-      if (Number.isNaN(value)) line.expected('a reward', text);
-      if (value === 0) continue;
-      const column = (this.columns[i] ??= new Growable(Float64Array));
-      if (column.length > at) line.fail('there is a second list of rewards');
-      while (column.length < at) column.push(0);
-      column.push(value);
-    }
-  }
-
-  finish(i: number, length: number): Float64Array | undefined {
-    const column = this.columns[i];
-    while (column && column.length < length) column.push(0);
-    return column?.finish();
-  }
-}
+const PRISM_CHAIN_NOTICE =
+  'PRISM gives each state of a Markov chain in DRN the reward of just one of its transitions. If they differ, export the model as UMB.';
 
 /** The lines after `@model`. */
 class Body {
@@ -56,6 +28,7 @@ class Body {
   private readonly rowRewards = new RewardVectors();
   private readonly labels = new LabelSets();
   private readonly valuations = new Valuations();
+  private readonly choices = new Oddity();
   private hasAction = false;
 
   constructor(header: Header, expectedLength: number | undefined) {
@@ -93,9 +66,11 @@ class Body {
 
   private readAction(line: Line): void {
     if (!this.stateOffsets.length) line.fail('an action comes before the first state');
+    if (this.hasAction && this.header.type === 'DTMC') this.choices.add(line);
     let name = line.peek() === '[' ? '' : line.word();
-    while (!line.done && line.peek() !== '[') name += ` ${line.word()}`;
-    if (name.includes('[') && line.done && this.header.rewardNames.length) {
+    for (let words = 1; !line.done && line.peek() !== '[' && words < MOST_COLUMNS; words++)
+      name += ` ${line.word()}`;
+    if (name.includes('[') && line.done && this.header.namesRewards) {
       line.fail(`a space is missing between the action and its rewards in ${show(name)}`);
     }
     if (line.take('[')) this.rowRewards.read(line, this.rowOffsets.length, this.header.placeholders);
@@ -122,17 +97,20 @@ class Body {
     return this.header.placeholders.get(name) ?? line.fail(`${show(name)} is not among the @placeholders`);
   }
 
-  private rewards(stateCount: number, rowCount: number): Reward[] {
-    const { rewardNames } = this.header;
-    const length = Math.max(rewardNames.length, this.stateRewards.width, this.rowRewards.width);
-    return Array.from({ length }, (_, i) => ({
-      name: rewardNames[i] ?? `rew${i}`,
-      states: this.stateRewards.finish(i, stateCount),
-      rows: this.rowRewards.finish(i, rowCount),
+  private rewards(last: Line, notices: string[]): Reward[] {
+    const parts = [this.stateRewards, this.rowRewards];
+    const names = this.header.rewardNames(Math.max(...parts.map(({ width }) => width)), last);
+    const short = parts.find(({ shortest }) => shortest && shortest.length < names.length)?.shortest;
+    if (short)
+      notices.push(`${short.place} lists ${short.length} of ${names.length} rewards: the later ones are 0.`);
+    return names.map((name, i) => ({
+      name,
+      states: this.stateRewards.finish(i, this.stateOffsets.length),
+      rows: this.rowRewards.finish(i, this.rowOffsets.length),
     }));
   }
 
-  finish(file: string, last: Line): Omit<Content, 'notices'> {
+  finish(file: string, last: Line, notices: string[]): Omit<Content, 'notices'> {
     const [stateCount, rowCount] = [this.stateOffsets.length, this.rowOffsets.length];
     const check = (key: string, declared: number | undefined, found: number) => {
       if (declared === undefined || declared === found) return;
@@ -142,6 +120,10 @@ class Body {
     };
     check('nr_states', this.header.stateCount, stateCount);
     check('nr_choices', this.header.choiceCount, rowCount);
+    const rewards = this.rewards(last, notices);
+    notices.push(
+      ...this.choices.notices((lines) => `The type is DTMC, but a state has another action on ${lines}`),
+    );
     this.stateOffsets.push(rowCount);
     this.rowOffsets.push(this.targets.length);
     const [stateOffsets, lines, codes] = [this.stateOffsets, this.lines, this.actions].map((list) =>
@@ -157,11 +139,11 @@ class Body {
       rowOffsets: this.rowOffsets.finish(),
       targets: this.targets.finish(),
       probabilities: this.probabilities.finish(),
-      rewards: this.rewards(stateCount, rowCount),
+      rewards,
       actions: actionNames(stateOffsets, nameOf),
       labels,
       initialStates: labels.init,
-      variables: this.valuations.finish(stateCount),
+      variables: this.valuations.finish(stateCount, notices),
       placeOf: (row) => placeAt(file, lines[row]),
     };
   }
@@ -179,5 +161,8 @@ export async function read(sources: Source[]): Promise<Content> {
   });
   if (!header.isComplete) last.fail('@model is missing, so the file may be cut short');
   if (header.type === 'POMDP') notices.push(POMDP_NOTICE);
-  return { ...body.finish(source.name, last), notices };
+  const content = body.finish(source.name, last, notices);
+  const isLossy = header.type === 'DTMC' && headText(source).startsWith('// Exported by prism');
+  if (isLossy && content.rewards.some(({ rows }) => rows)) notices.push(PRISM_CHAIN_NOTICE);
+  return { ...content, notices };
 }

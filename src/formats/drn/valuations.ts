@@ -1,9 +1,10 @@
 import { Growable } from '../../model/builders/growable.js';
+import { MOST_COLUMNS } from '../content.js';
 import { parseVariable } from '../io/numbers.js';
 
 /**
  * State variables from the comments that Storm writes under each state: `//[x=3 & !done]`. They are only comments,
- * so if any state lacks one or disagrees, there are no variables and no error.
+ * so if any state lacks one or disagrees, there are no variables, with a notice.
  */
 export class Valuations {
   private columns? = new Map<string, Growable<Float64Array>>();
@@ -11,7 +12,7 @@ export class Valuations {
   read(state: number, comment: string): void {
     const { columns } = this;
     if (!columns || !comment.startsWith('[') || !comment.endsWith(']')) return;
-    for (const item of comment.slice(1, -1).split('&')) {
+    for (const item of comment.slice(1, -1).split('&', MOST_COLUMNS)) {
       const text = item.trim();
       if (!text) continue;
       const equals = text.indexOf('=');
@@ -25,8 +26,10 @@ export class Valuations {
     }
   }
 
-  finish(stateCount: number): Record<string, Float64Array> | undefined {
+  finish(stateCount: number, notices: string[]): Record<string, Float64Array> | undefined {
     const complete = [...(this.columns ?? [])].filter(([, values]) => values.length === stateCount);
+    if (complete.length !== this.columns?.size)
+      notices.push('Ignored state variables that the comments do not give as a number for every state.');
     return complete.length
       ? Object.fromEntries(complete.map(([name, values]) => [name, values.finish()]))
       : undefined;

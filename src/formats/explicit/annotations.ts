@@ -11,9 +11,12 @@ export function prismLabels(stateCount: number, labels: LabelSets): Section {
   return {
     read(line: Line) {
       if (!declared) {
-        if (!/^(\d+="[^"]*"\s*)+$/.test(line.rest())) line.expected('labels such as 0="init" 1="goal"');
+        const between = line.split(line.rest(), /(?<!\d)\d+="[^"]*"/);
+        if (between.length < 2 || between.some((text) => text.trim()))
+          line.expected('labels such as 0="init" 1="goal"');
         const pairs = [...line.rest().matchAll(/(\d+)="([^"]*)"/g)];
         declared = new Map(pairs.map(([, index, name]) => [Number(index), labels.declare(name)]));
+        if (declared.size < pairs.length) line.fail('two labels have the same number');
         return;
       }
       const state = stateIn(line, stateCount);
@@ -48,7 +51,7 @@ function tuple(line: Line, example: string): string[] {
   if (!line.take('(')) line.expected(example);
   const inside = line.until(')');
   line.expectEnd();
-  return inside.trim() ? inside.split(',').map((item) => item.trim()) : [];
+  return inside.trim() ? line.split(inside, ',').map((item) => item.trim()) : [];
 }
 
 /** `(x,done)`, then `state:(3,false)`. */
@@ -59,7 +62,10 @@ export function stateVariables(stateCount: number, variables: Map<string, Float6
     read(line: Line) {
       if (!columns) {
         const names = tuple(line, 'the names of the variables, such as (x,y)');
-        columns = names.map((name) => variables.set(name, new Float64Array(stateCount)).get(name)!);
+        columns = names.map((name) => {
+          if (variables.has(name)) line.fail(`the variable ${show(name)} is declared twice`);
+          return variables.set(name, new Float64Array(stateCount)).get(name)!;
+        });
         return;
       }
       const state = stateIn(line, stateCount);
@@ -71,7 +77,7 @@ export function stateVariables(stateCount: number, variables: Map<string, Float6
         columns[i][state] = parseVariable(values[i]);
         if (Number.isNaN(columns[i][state])) line.expected('a number, true or false', values[i]);
       }
-      seen[state] = 1;
+      if (seen[state]++) line.fail(`an earlier line gives the values of state ${state} already`);
     },
     end(line) {
       if (seen.includes(0)) line.fail(`state ${seen.indexOf(0)} has no values, so the file may be cut short`);

@@ -12,10 +12,14 @@ export function stateIn(line: Line, stateCount: number, what = 'a state'): numbe
   return state < stateCount ? state : line.fail(`there is no state ${state}: the last is ${stateCount - 1}`);
 }
 
+/** States, choices, transitions and observations. */
+const MOST_COUNTS = 4;
+
 /** The line of counts with which PRISM opens a section. */
 export function readCounts(line: Line): number[] {
   const counts = [line.index('the number of states'), line.index('a second count')];
-  while (!line.done) counts.push(line.index('a count'));
+  while (!line.done && counts.length < MOST_COUNTS) counts.push(line.index('a count'));
+  line.expectEnd();
   return counts;
 }
 

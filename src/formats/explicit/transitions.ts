@@ -3,25 +3,18 @@ import type { Name, Rows } from '../../model/model.js';
 import { actionNames } from '../actions.js';
 import { counted, OUT_OF_SCOPE, POMDP_NOTICE, type Content } from '../content.js';
 import { IdTable } from '../ids.js';
-import { placeAt, type Line } from '../io/lines.js';
+import { Oddity, placeAt, type Line } from '../io/lines.js';
 import type { Source } from '../io/source.js';
 import { expectedLines } from '../io/text.js';
 import { arrange, TransitionTable } from '../table.js';
-import { checkCount, readCounts, stateIn, type Section } from './section.js';
+import { OTHER_TYPES, readHeading, type Heading } from './heading.js';
+import { checkCount, stateIn, type Section } from './section.js';
 
-const OTHER_TYPES: Record<string, string> = {
-  ctmc: 'a continuous-time model (CTMC)',
-  ma: 'a Markov automaton',
-  lts: 'a transition system without probabilities (LTS)',
-  imdp: 'an interval model',
-  idtmc: 'an interval model',
-  ipomdp: 'an interval model',
-};
-/** The types, by the number of counts that PRISM writes for them. */
-const TYPES: Record<number, string> = { 2: 'dtmc', 3: 'mdp', 4: 'pomdp' };
 /** A state takes memory even if no transition mentions it. More such states than this mean a wrong count or id. */
 const MOST_UNMENTIONED = 2 ** 20;
 const UNNAMED = 2 ** 32 - 1;
+/** PRISM has exported policies with the counts of a Markov chain and the lines of an MDP. */
+const POLICY_LINE = /^\d+\s+\d+\s+\d+\s+[\d.]/;
 
 /** The transitions of a model, as the other sections need them. */
 export interface Skeleton {
@@ -29,6 +22,8 @@ export interface Skeleton {
   stateCount: number;
   /** The file's own number for each row within its state. */
   choices: Uint32Array;
+  /** The number of rows, without the self-loops that were added. */
+  listedChoices: number;
   hasChoices: boolean;
   /** PRISM's files begin with counts, and Storm's do not. */
   hasCounts: boolean;
@@ -40,11 +35,13 @@ export class TransitionSection implements Section {
   private readonly file: string;
   private readonly notices: string[];
   private readonly done: (skeleton: Skeleton) => void;
-  private type: string | undefined;
-  private started = false;
-  private isGuessed = false;
-  private counts?: number[];
+  private readonly declaredType?: string;
+  private heading?: Heading;
+  private hasChoices = false;
   private stateLimit = Infinity;
+  private readonly tails = new Oddity();
+  /** The action name of the run at hand. */
+  private name = '';
   private isRowForm?: boolean;
   private readonly table: TransitionTable;
   private readonly ids = new IdTable();
@@ -64,34 +61,36 @@ export class TransitionSection implements Section {
   ) {
     this.file = source.name;
     this.table = new TransitionTable(expectedLines(source));
-    this.type = type?.toLowerCase();
+    this.declaredType = type;
     this.notices = notices;
     this.done = done;
   }
 
   read(line: Line): void {
-    if (!this.started) return this.start(line);
-    if (this.isRowForm === undefined && line.peek() === '-') return this.readInitialState(line);
-    const state = this.state(line, 'a state');
+    if (!this.heading) return this.start(line);
+    const { type, isGuessed } = this.heading;
     const isFirst = this.isRowForm === undefined;
+    if (isFirst && line.peek() === '-') return this.readInitialState(line);
+    if (isFirst && isGuessed && POLICY_LINE.test(line.rest())) this.hasChoices = true;
+    const state = this.state(line, 'a state');
     this.isRowForm ??= line.wordHasColon();
     if (this.isRowForm) return this.readRow(line, state);
-    const choice = this.type === 'dtmc' ? 0 : line.index('the number of a choice');
+    const choice = this.hasChoices ? line.index('the number of a choice') : 0;
     const target = this.state(line, 'a target state');
-    if (isFirst && this.isGuessed && !/^[\d.[+-]/.test(line.peek())) {
+    if (isFirst && isGuessed && !/^[\d.[+-]/.test(line.peek())) {
       line.fail(`expected a probability; without any this is ${OTHER_TYPES.lts}, but ${OUT_OF_SCOPE}`);
     }
     const probability = line.value('a probability');
-    if (this.type === 'pomdp') line.index('an observation');
-    if (this.table.select(state, choice, line.number)) this.readName(line);
+    if (type === 'pomdp') line.index('an observation');
+    this.readName(line, this.table.select(state, choice, line.number));
     this.table.add(target, probability);
   }
 
   end(line: Line): void {
-    if (!this.started) line.fail('expected the counts or the type of a model, found nothing');
-    const { counts, table } = this;
-    const stateCount = counts?.[0] ?? this.highest + 1;
-    if (counts) checkCount(line, 'transitions', counts[this.type === 'dtmc' ? 1 : 2], table.length);
+    if (!this.heading) line.fail('expected the counts or the type of a model, found nothing');
+    const { heading, table, hasChoices } = this;
+    const stateCount = heading.states ?? this.highest + 1;
+    checkCount(line, 'transitions', heading.transitions ?? table.length, table.length);
     if (!stateCount) line.fail('the model has no transitions');
     if (stateCount > 2 * table.length + MOST_UNMENTIONED) {
       line.fail(
@@ -102,7 +101,9 @@ export class TransitionSection implements Section {
     const runs = table.finish();
     const { rows, perRow } = arrange(runs, stateCount);
     const [choices, lines, names] = [runs.actions, runs.lines, this.names.finish()].map(perRow);
-    if (counts && this.type !== 'dtmc') checkCount(line, 'choices', counts[1], choices.length - deadlocks);
+    const listedChoices = choices.length - deadlocks;
+    checkCount(line, 'choices', heading.choices ?? listedChoices, listedChoices);
+    this.notices.push(...this.tails.notices((lines) => `Ignored the text at the end of ${lines}`));
     const isNamed = names.some((code) => code !== UNNAMED);
     const nameOf = (row: number): Name =>
       names[row] === UNNAMED ? choices[row] : this.ids.nameOf(names[row]);
@@ -112,7 +113,7 @@ export class TransitionSection implements Section {
       actions: isNamed ? actionNames(rows.stateOffsets, nameOf) : choices,
       placeOf: (row: number) => placeAt(file, lines[row]),
       sumHint:
-        this.isGuessed && this.type === 'dtmc'
+        heading.isGuessed && !hasChoices
           ? `If these are rates, this is ${OTHER_TYPES.ctmc}, but ${OUT_OF_SCOPE}.`
           : undefined,
     };
@@ -121,31 +122,16 @@ export class TransitionSection implements Section {
       content,
       stateCount,
       choices,
-      hasChoices: this.type !== 'dtmc',
-      hasCounts: !!counts,
+      listedChoices,
+      hasChoices,
+      hasCounts: heading.states !== undefined,
       initialStates,
     });
   }
 
   private start(line: Line): void {
-    this.started = true;
-    if (/^[a-z]+$/i.test(line.rest())) this.type = line.word().toLowerCase();
-    else this.counts = readCounts(line);
-    const { counts } = this;
-    this.isGuessed = !this.type;
-    const type = (this.type ??= TYPES[counts!.length]);
-    if (type && !Object.values(TYPES).includes(type)) {
-      const kind = Object.hasOwn(OTHER_TYPES, type)
-        ? OTHER_TYPES[type]
-        : `a model of type ${type.toUpperCase()}`;
-      line.fail(`this is ${kind}, but ${OUT_OF_SCOPE}`);
-    }
-    if (counts && (!counts[0] || !type || TYPES[counts.length] !== type)) {
-      line.fail(
-        `expected PRISM's counts of states, choices and transitions, or Storm's "dtmc" or "mdp", found "${counts.join(' ')}"`,
-      );
-    }
-    this.stateLimit = counts?.[0] ?? Infinity;
+    const { type, states = Infinity } = (this.heading = readHeading(line, this.declaredType));
+    [this.stateLimit, this.hasChoices] = [states, type !== 'dtmc'];
     if (type === 'pomdp') this.notices.push(POMDP_NOTICE);
   }
 
@@ -166,19 +152,24 @@ export class TransitionSection implements Section {
     if (state < this.rowFormState) line.fail('in the row form, states must ascend');
     this.rowFormChoice = state === this.rowFormState ? this.rowFormChoice + 1 : 0;
     this.rowFormState = state;
-    if (this.rowFormChoice && this.type === 'dtmc') line.fail(`state ${state} of a DTMC has a second row`);
+    if (this.rowFormChoice && !this.hasChoices) line.fail(`state ${state} of a DTMC has a second row`);
     this.table.select(state, this.rowFormChoice, line.number);
     do {
       const probability = line.value('a probability');
       if (!line.take(':')) line.expected('a colon and a target state');
       this.table.add(this.state(line, 'a target state'), probability);
     } while (line.wordHasColon());
-    this.readName(line);
+    this.readName(line, true);
   }
 
-  /** A DTMC names single transitions, not choices. */
-  private readName(line: Line): void {
-    this.names.push(line.done || this.type === 'dtmc' ? UNNAMED : this.ids.codeOf(line.word()));
+  /** The end of a line. A DTMC names single transitions, not choices. */
+  private readName(line: Line, isNewRun: boolean): void {
+    if (!this.hasChoices && /[\d.]/.test(line.peek()))
+      line.expected('the name of an action, or nothing more');
+    const name = line.done ? '' : line.word();
+    if (isNewRun) this.names.push(name && this.hasChoices ? this.ids.codeOf(name) : UNNAMED);
+    if (isNewRun) this.name = name;
+    if (!line.done || (this.hasChoices && name && name !== this.name)) this.tails.add(line);
   }
 
   /** As PRISM and Storm do, so that a state's reward is still earned there. Returns how many were needed. */
@@ -194,7 +185,7 @@ export class TransitionSection implements Section {
     }
     if (count)
       this.notices.push(
-        `Gave ${counted(count, 'state')} without transitions a self-loop, as PRISM and Storm do.`,
+        `Gave ${counted(count, 'state')} without transitions a self-loop, as PRISM and Storm do. A state's reward is earned there at every step.`,
       );
     return count;
   }

@@ -14,7 +14,7 @@ export type Literal = number | string | boolean | null | Group;
 
 interface Open extends Group {
   closer: string;
-  /** Whether this is the bracket of a call such as np.float64(0.5), which stands for its argument. */
+  /** Whether this is the bracket of a call such as np.float64(0.5), which stands for its last argument. */
   isCall: boolean;
 }
 
@@ -27,6 +27,12 @@ const CONSTANTS = new Map<string, Literal>([
 /** A table nests five deep, with tuples as states and NumPy's wrappers around their parts. */
 const DEEPEST = 32;
 const LONGEST_TOKEN = 2 ** 16;
+/** One entry of the table is held as objects. This is room for a million transitions in it. */
+const MOST_VALUES = 2 ** 22;
+/** NumPy's numbers, and the dicts that print their type. */
+const CALL = /^((np|numpy)\.\w+|(collections\.)?(defaultdict|OrderedDict))$/;
+/** What a defaultdict makes its missing values with: "<class 'dict'>", "<function f.<locals>.<lambda> at 0x7f>". */
+const FACTORY = /<(?:[^<>\n]|<\w*>)*>/y;
 
 const WORD = /[^\s,:(){}[\]"']+/y;
 const STRING = /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'/y;
@@ -51,6 +57,9 @@ export class LiteralParser {
   private rest = '';
   private line = 1;
   private entries = 0;
+  private values = 0;
+  /** The brackets that were opened before the table, as in "defaultdict(". */
+  private outerCalls = 0;
   private isClosed = false;
   /** Whether a value has ended and no comma or colon has followed. */
   private afterValue = false;
@@ -86,13 +95,16 @@ export class LiteralParser {
     if (char === '\n') this.line++;
     if (char <= ' ' || char === '\u00a0') return at + 1;
     if (char === '#') return Math.max(at, text.indexOf('\n', at));
+    if (this.isClosed && char === ')' && this.outerCalls-- > 0) return at + 1;
     if (this.isClosed) this.fail(`expected the end of the file, found ${show(char)}`);
     // An assignment such as "P = " may come first.
+    if (!this.stack.length && char === '(') this.outerCalls++;
     if (!this.stack.length && char !== '{' && char !== '[') return at + 1;
     if (char === ',' || char === ':') this.separate(char);
     else if (char === '}' || char === ']' || char === ')') this.close(char);
     else if (this.afterValue) this.fail(`a comma or a colon is missing before ${show(char)}`);
     else if (char === '{' || char === '[' || char === '(') this.open(char, false);
+    else if (char === '<' && this.stack.at(-1)!.isCall) return this.factory(text, at);
     else return char === '"' || char === "'" ? this.string(text, at) : this.word(text, at);
     return at + 1;
   }
@@ -104,6 +116,13 @@ export class LiteralParser {
     return STRING.lastIndex;
   }
 
+  private factory(text: string, at: number): number {
+    FACTORY.lastIndex = at;
+    if (!FACTORY.test(text)) return text.includes('\n', at) ? this.fail('a closing > is missing') : at;
+    this.add(null);
+    return FACTORY.lastIndex;
+  }
+
   private word(text: string, at: number): number {
     WORD.lastIndex = at;
     if (!WORD.test(text)) return at + 1;
@@ -111,7 +130,7 @@ export class LiteralParser {
     if (end === text.length) return at;
     const word = text.slice(at, end);
     const value = CONSTANTS.has(word) ? CONSTANTS.get(word)! : parseNumber(word);
-    if (text[end] === '(' && /^(np|numpy)\.\w+$/.test(word)) {
+    if (text[end] === '(' && CALL.test(word)) {
       this.open('(', true);
       return end + 1;
     }
@@ -143,12 +162,19 @@ export class LiteralParser {
     if (char !== group.closer) this.fail(`expected ${show(group.closer)}, found ${show(char)}`);
     if (group.keys && group.keys.length > group.items.length) this.fail('a key has no value');
     if (!this.stack.length) this.isClosed = true;
-    else this.add(group.isCall && group.items.length === 1 ? group.items[0] : group);
+    else this.add(group.isCall ? this.argumentOf(group) : group);
+  }
+
+  private argumentOf({ items }: Group): Literal {
+    const isOne = items.length === 1 || (items.length === 2 && items[0] === null);
+    return isOne ? items.at(-1)! : this.fail(`expected one value in these brackets, found ${items.length}`);
   }
 
   private add(value: Literal): void {
     const { keys, items } = this.stack[this.stack.length - 1];
     this.afterValue = true;
+    this.values = this.stack.length > 1 ? this.values + 1 : 0;
+    if (this.values > MOST_VALUES) this.fail(`one state has more than the limit of ${MOST_VALUES} values`);
     if (keys && keys.length === items.length) keys.push(value);
     else if (this.stack.length > 1) items.push(value);
     else this.visit(keys ? keys.pop()! : this.entries++, value, this.line);

@@ -1,6 +1,6 @@
 import { show } from '../../check.js';
 import { Growable } from '../../model/builders/growable.js';
-import type { Content } from '../content.js';
+import { listed, type Content } from '../content.js';
 import { IdTable } from '../ids.js';
 import { placeAt } from '../io/lines.js';
 import { parseNumber } from '../io/numbers.js';
@@ -57,11 +57,14 @@ class Environment {
     if (!isGroup(actions)) throw wrong(line);
     const state = codeOf(this.ids.states, key);
     this.declared.push(state);
+    const codes = actions.items.map((_, i) => codeOf(this.ids.actions, actions.keys ? actions.keys[i] : i));
+    if (new Set(codes).size < codes.length)
+      throw refusal(placeAt(this.file, actions.line), `state ${show(printed(key))} has an action twice`);
     actions.items.forEach((outcomes, i) => {
       if (!isGroup(outcomes) || outcomes.keys) throw wrong(actions.line);
       // An empty list is how tables say that a state does not have an action.
       if (!outcomes.items.length) return;
-      this.table.select(state, codeOf(this.ids.actions, actions.keys ? actions.keys[i] : i), outcomes.line);
+      this.table.select(state, codes[i], outcomes.line);
       for (const outcome of outcomes.items)
         if (!this.addOutcome(outcome)) throw wrong(isGroup(outcome) ? outcome.line : outcomes.line);
     });
@@ -79,13 +82,26 @@ class Environment {
     return true;
   }
 
-  finish(): Omit<Content, 'notices'> {
+  finish(notices: string[]): Content {
     if (!this.table.length) throw refusal(this.file, `it has no transitions; expected ${SHAPE}`);
-    const { content, reorder } = namedRows(this.file, this.table.finish(), this.ids, this.declared.finish());
+    const declared = this.declared.finish();
+    const { content, reorder, stateCodes } = namedRows(this.file, this.table.finish(), this.ids, declared);
+    const entries = new Uint32Array(stateCodes.length);
+    for (const state of declared) entries[state]++;
+    const withEntries = (test: (count: number) => boolean) =>
+      Array.from(
+        stateCodes.filter((_, state) => test(entries[state])),
+        (code) => this.ids.states.nameOf(code),
+      );
+    const [repeated, absent] = [withEntries((count) => count > 1), withEntries((count) => !count)];
+    if (repeated.length) throw refusal(this.file, `these states are listed twice: ${listed(repeated)}`);
+    if (absent.length)
+      notices.push(`These states have no entry of their own, so they are terminal: ${listed(absent)}.`);
     return {
       ...content,
       rewards: [{ transitions: reorder(this.rewards.finish()) }],
       ends: reorder(this.ends.finish()),
+      notices,
     };
   }
 }
@@ -97,5 +113,5 @@ export async function read(sources: Source[]): Promise<Content> {
   const parser = new LiteralParser(source.name, (key, value, line) => environment.addState(key, value, line));
   for await (const piece of textPieces(source, notices)) parser.push(piece);
   parser.finish();
-  return { ...environment.finish(), notices };
+  return environment.finish(notices);
 }

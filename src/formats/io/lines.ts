@@ -1,5 +1,5 @@
 import { show } from '../../check.js';
-import { MAX_COUNT, OUT_OF_SCOPE } from '../content.js';
+import { counted, MAX_COUNT, MOST_COLUMNS, OUT_OF_SCOPE } from '../content.js';
 import { codesOf, scanDecimal, scanned } from './decimal.js';
 import { parseNumber } from './numbers.js';
 import { refusal, type Source } from './source.js';
@@ -82,6 +82,18 @@ export class Line {
     return this.text.slice(this.at, this.end).trimEnd();
   }
 
+  /** All of the line, with its blanks. */
+  whole(): string {
+    return this.text.slice(this.text.lastIndexOf('\n', this.end - 1) + 1, this.end);
+  }
+
+  /** The items of a list of this line. */
+  split(list: string, separator: string | RegExp): string[] {
+    const items = list.split(separator, MOST_COLUMNS + 1);
+    if (items.length > MOST_COLUMNS) this.fail(`a list has more than the limit of ${MOST_COLUMNS} items`);
+    return items;
+  }
+
   /** The text up to the next blank, or up to the next colon if asked; "" at the end. */
   word(stopAtColon = false): string {
     const from = this.at;
@@ -149,6 +161,22 @@ export class Line {
   private moveTo(position: number): void {
     while (position < this.end && isBlank(this.codes[position])) position++;
     this.at = position;
+  }
+}
+
+/** Counts the lines that have one oddity, for a single notice. */
+export class Oddity {
+  private count = 0;
+  private place = '';
+
+  add(place: string | Line): void {
+    if (!this.count++) this.place = typeof place === 'string' ? place : place.place;
+  }
+
+  /** `sentence` gets the number of lines in words, and has no full stop. */
+  notices(sentence: (lines: string) => string): string[] {
+    const where = `${this.count > 1 ? 'first at ' : ''}${this.place}`;
+    return this.count ? [`${sentence(counted(this.count, 'line'))} (${where}).`] : [];
   }
 }
 

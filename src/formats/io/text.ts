@@ -1,5 +1,5 @@
 import { MAX_COUNT } from '../content.js';
-import { hasMagic, refusal, type Source } from './source.js';
+import { hasMagic, refusal, type Source, type Start } from './source.js';
 import { CHUNK_SIZE, concat } from './streams.js';
 
 /** What Windows and its spreadsheets write in Western languages. It gives every byte a meaning. */
@@ -25,7 +25,7 @@ function withPlainNewlines(text: string): string {
 }
 
 /** The start of a file as text, good enough to recognise it by. */
-export function headText({ head, encoding }: Source): string {
+export function headText({ head, encoding }: Start): string {
   return withPlainNewlines(new TextDecoder(markedEncoding(head) ?? encoding).decode(head));
 }
 

@@ -126,9 +126,10 @@ async function readReward(tensor: Tensor, transitions: Tensor, layout: Layout, r
   };
   if (is(...transitions.shape)) {
     const rewards = new TransitionRewards(rows);
-    await tensor.each((value, i, j, k) =>
-      rewards.put(layout.rowOf(i, j, k), layout.targetOf(i, j, k), value, true),
-    );
+    await tensor.each((value, i, j, k) => {
+      const [row, target] = [layout.rowOf(i, j, k), layout.targetOf(i, j, k)];
+      for (let t = -1; (t = rewards.find(row, target, t)) >= 0;) rewards.set(t, rewards.get(t) + value);
+    });
     return { ...about, transitions: rewards.values };
   }
   // A square table is [state, action], as in both pymdptoolbox and QuantEcon.

@@ -86,10 +86,10 @@ function withLosses(notices: readonly string[], lost: string[]): string[] {
 
 /** A file's content, with the settings and the notices of the model that was made of it. */
 export function fromContent(content: Content, model: AnyModel): Exported {
-  const { stateCount, discount, minimize, rowMasses } = model;
+  const { stateCount, probabilities, discount, minimize, rowMasses } = model;
   const notices = withLosses(model.notices, content.unread ?? []);
   return withEndState(
-    { ...content, stateCount, discount, minimize, notices },
+    { ...content, stateCount, probabilities, discount, minimize, notices },
     { ends: content.ends, rowMasses },
   );
 }

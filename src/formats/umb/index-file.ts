@@ -75,7 +75,7 @@ function isWellFormed({ annotations, valuations }: IndexFile): boolean {
   );
 }
 
-export function parseIndexFile(file: string, text: string): IndexFile {
+export function parseIndexFile(file: string, text: string, mostCount = MAX_COUNT): IndexFile {
   const place = `${file}, index.json`;
   let index: IndexFile;
   try {
@@ -95,10 +95,10 @@ export function parseIndexFile(file: string, text: string): IndexFile {
   if (kind) throw refusal(place, `this is ${kind}, but ${OUT_OF_SCOPE}`);
   for (const key of ['#states', '#choices', '#branches'] as const) {
     const [count, least] = [system[key], key === '#states' ? 1 : 0];
-    if (!Number.isInteger(count) || count < least || count > MAX_COUNT) {
+    if (!Number.isInteger(count) || count < least || count > mostCount) {
       throw refusal(
         place,
-        `${key} must be from ${least} to the limit of ${MAX_COUNT}, found ${found(count)}`,
+        `${key} must be from ${least} to the limit of ${mostCount}, found ${found(count)}`,
       );
     }
   }

@@ -33,6 +33,7 @@ export class Members {
       const { slot, decoder } = this.wanted.get(name) ?? {};
       if (!slot || !decoder) continue;
       const place = `${source.name}, ${name}`;
+      if (slot.value !== undefined) throw refusal(place, 'the archive has it twice');
       if (size !== (decoder.size ?? size))
         throw refusal(place, `it has ${size} bytes, but index.json implies ${decoder.size}`);
       // Before any memory is set aside for it.

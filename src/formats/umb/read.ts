@@ -68,14 +68,16 @@ function wantRows({ file, index, members, counts: { states, choices, branches } 
   };
 }
 
+export function actionName(text: string): Name | undefined {
+  return String(parseIndex(text)) === text ? Number(text) : text || undefined;
+}
+
 function wantActions({ file, index, members, counts }: Job): (rows: Rows) => ArrayLike<Name> | undefined {
   const values = members.want('actions/choices/values.bin', raw(Uint32Array, counts.choices));
   const strings = wantStrings(members, file, 'actions/choices');
   return ({ stateOffsets }) => {
     if (!index['transition-system']['#choice-actions']) return undefined;
-    const names = strings()?.map((text) =>
-      String(parseIndex(text)) === text ? Number(text) : text || undefined,
-    );
+    const names = strings()?.map(actionName);
     if (!names) return values.value;
     if (values.value?.some((action) => action >= names.length))
       throw refusal(`${file}, ${values.name}`, 'an action has no name');
@@ -135,7 +137,7 @@ function wantStateNames({ file, index, members, counts }: Job): () => Name[] | u
   };
 }
 
-function ownSettings({ 'file-data': data }: IndexFile): Pick<Content, 'discount' | 'minimize'> {
+export function ownSettings({ 'file-data': data }: IndexFile): Pick<Content, 'discount' | 'minimize'> {
   const { discount, minimize } = (data?.tool === TOOL && data.parameters) || {};
   return { discount, minimize };
 }
