@@ -1,0 +1,144 @@
+import type { Rows } from '../../model/model.js';
+import { StateTable } from '../../model/states/table.js';
+import type { Layout } from '../compile/layout.js';
+import { compile, type Program } from '../compile/program.js';
+import { literal, substitute } from '../form/expression.js';
+import { solutions } from '../form/solutions.js';
+import type { Reward, System } from '../form/types.js';
+import { constantOf } from '../form/typing.js';
+import { describePlace, Fault, inState, SourceError } from '../place.js';
+import type { RewardColumn } from './earnings.js';
+import { Expander } from './expander.js';
+import { Watch, type ExploreOptions } from './watch.js';
+
+/** The reachable states of a system, and its rows. */
+export interface Space extends Rows {
+  readonly layout: Layout;
+  readonly table: StateTable;
+  readonly initialStates: Uint32Array;
+  readonly deadlocks: Uint32Array;
+  /** For each row, an index into `actionNames`, or a negative number for a row with no name of its own. */
+  readonly actions: Int32Array;
+  readonly actionNames: readonly string[];
+  /** The mean time of each row, in continuous time. It is 0 for an instant action. */
+  readonly durations?: Float64Array;
+  readonly columns: ReadonlyMap<Reward, RewardColumn>;
+  /** What the expressions add to the relative error of a model. */
+  readonly relativeError: number;
+  readonly notices: string[];
+}
+
+/** About a millisecond's work passes between two looks at the limits. */
+const BATCH = 2 ** 13;
+
+async function addInitialStates(
+  { system, layout, memory }: Program,
+  table: StateTable,
+  watch: Watch,
+): Promise<void> {
+  const words = memory.slice(0, layout.width);
+  const free = system.variables.filter(({ initial }) => !initial);
+  const condition = substitute(
+    system.initial,
+    ({ variable }) => variable?.initial && literal(variable.initial, variable.type),
+  );
+  let work = 0;
+  for (const found of solutions(condition, free)) {
+    if (found) {
+      free.forEach((variable, i) => layout.write(words, variable, found.values[i]));
+      try {
+        constantOf(found.rest, 'the initial condition');
+      } catch (error) {
+        throw inState(error, layout.describe(words, 0));
+      }
+      table.add(words);
+    }
+    if ((work += condition.size) < BATCH) continue;
+    work = 0;
+    await watch.check({ states: table.count, rows: table.count, transitions: 0 }, 0, table.bytes);
+  }
+  if (!table.count) throw new SourceError(system.initial.place, 'no state meets the initial condition');
+}
+
+/** Explores a batch of states, and returns the first that is left. */
+function advance(expander: Expander, table: StateTable, from: number, { layout, commands }: Program): number {
+  let state = from;
+  try {
+    for (const end = expander.work + BATCH; state < table.count && expander.work < end; state++)
+      expander.expand(state);
+    return state;
+  } catch (error) {
+    const placed = error instanceof Fault ? new SourceError(commands[0].place, error.message) : error;
+    throw inState(placed, layout.describe(table.words, state * table.width));
+  }
+}
+
+function noticesOf(
+  { weights }: Expander,
+  deadlocks: Uint32Array,
+  describe: (state: number) => string,
+): string[] {
+  const odd = weights.filter(({ oddSum }) => oddSum !== 1);
+  const notices = odd.slice(0, 1).map(({ command, oddSum }) => {
+    const others = odd.length > 1 ? ` So were those of ${odd.length - 1} more.` : '';
+    return `${describePlace(command.place)}: the probabilities of this command sum to ${oddSum}, and were normalised.${others}`;
+  });
+  const count = deadlocks.length;
+  if (count) {
+    const which =
+      count === 1
+        ? '1 state has no move, and got a self-loop:'
+        : `${count} states have no move, and got a self-loop; the first is`;
+    notices.push(`Deadlock: ${which} ${describe(deadlocks[0])}.`);
+  }
+  return notices;
+}
+
+/** Finds all that the initial states can reach, breadth first, and works out each of the rewards for every row. */
+export async function explore(
+  system: System,
+  rewards: readonly Reward[],
+  options: ExploreOptions,
+): Promise<Space> {
+  const watch = new Watch(options);
+  const program = await compile(system, rewards);
+  const { layout } = program;
+  const table = new StateTable(layout.width);
+  const expander = new Expander(program, table);
+  const { rows } = expander;
+  const bytesOfRow = 4 + 8 * (rewards.length + Number(rows.durations !== undefined));
+  try {
+    await addInitialStates(program, table, watch);
+    const initialStates = new Uint32Array(table.count).map((_, state) => state);
+    for (let state = 0; state < table.count;) {
+      state = advance(expander, table, state, program);
+      const size = { states: table.count, rows: rows.actions.length, transitions: rows.targets.length };
+      await watch.check(size, state, table.bytes + bytesOfRow * size.rows);
+    }
+    rows.stateOffsets.push(rows.actions.length);
+    rows.rowOffsets.push(rows.targets.length);
+    const deadlocks = expander.deadlocks.finish();
+    return {
+      layout,
+      table,
+      initialStates,
+      deadlocks,
+      stateOffsets: rows.stateOffsets.finish(),
+      rowOffsets: rows.rowOffsets.finish(),
+      targets: rows.targets.finish(),
+      probabilities: rows.probabilities.finish(),
+      actions: rows.actions.finish(),
+      actionNames: program.actions,
+      durations: rows.durations?.finish(),
+      columns: new Map(rewards.map((reward, r) => [reward, rows.earnings[r].finish()])),
+      relativeError: rows.relativeError,
+      notices: [
+        ...system.notices,
+        ...noticesOf(expander, deadlocks, (state) => layout.describe(table.words, state * table.width)),
+      ],
+    };
+  } catch (error) {
+    // A browser tells its limit only by failing to allocate.
+    throw error instanceof RangeError ? watch.outOfMemory() : error;
+  }
+}

@@ -1,0 +1,84 @@
+const FIRST_SLOTS = 2 ** 10;
+/** Half the slots stay empty, so this many states have 2³¹ of them. */
+export const MAX_TABLE_STATES = 2 ** 30;
+
+function hashOf(words: Int32Array, from: number, width: number): number {
+  let hash = width;
+  for (let i = 0; i < width; i++) {
+    hash = Math.imul(hash ^ words[from + i], 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  hash = Math.imul(hash, 0x85ebca6b);
+  return hash ^ (hash >>> 13);
+}
+
+/** Numbers states of `width` 32-bit words in the order in which they are met, with no object for a state. */
+export class StateTable {
+  readonly width: number;
+  count = 0;
+  /** The words of state i start at i·width. The array is replaced as it grows. */
+  words: Int32Array;
+  /**
+   * Open addressing. A slot holds its state's index plus 1 in the bits of `mask`, and the rest of the hash above them,
+   * so that a probe seldom has to fetch the words of another state.
+   */
+  private slots = new Int32Array(FIRST_SLOTS);
+  private mask = FIRST_SLOTS - 1;
+
+  constructor(width: number) {
+    this.width = width;
+    this.words = new Int32Array((width * FIRST_SLOTS) / 2);
+  }
+
+  get bytes(): number {
+    return this.words.byteLength + this.slots.byteLength;
+  }
+
+  /** The slot of the state, or else the empty one where it belongs. */
+  private probe(source: Int32Array, from: number, hash: number): number {
+    const { slots, mask, words, width } = this;
+    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+      const entry = slots[slot];
+      if (entry === 0) return slot;
+      if ((entry ^ hash) & ~mask) continue;
+      const start = ((entry & mask) - 1) * width;
+      let i = 0;
+      while (i < width && words[start + i] === source[from + i]) i++;
+      if (i === width) return slot;
+    }
+  }
+
+  /** The index of the state whose words start at `source[from]`, or −1. */
+  find(source: Int32Array, from = 0): number {
+    return (this.slots[this.probe(source, from, hashOf(source, from, this.width))] & this.mask) - 1;
+  }
+
+  /** Like `find`, but a new state joins. */
+  add(source: Int32Array, from = 0): number {
+    const { width, mask, slots, words } = this;
+    const hash = hashOf(source, from, width);
+    const slot = this.probe(source, from, hash);
+    if (slots[slot] !== 0) return (slots[slot] & mask) - 1;
+    const index = this.count++;
+    for (let i = 0; i < width; i++) words[index * width + i] = source[from + i];
+    slots[slot] = (hash & ~mask) | (index + 1);
+    if (2 * this.count === slots.length) this.grow();
+    return index;
+  }
+
+  private grow(): void {
+    const { width, count } = this;
+    if (count === MAX_TABLE_STATES) throw new RangeError('The state table is full.');
+    const words = new Int32Array(2 * this.words.length);
+    words.set(this.words);
+    const slots = new Int32Array(4 * count);
+    const mask = slots.length - 1;
+    for (let index = 0; index < count; index++) {
+      const hash = hashOf(words, index * width, width);
+      let slot = hash & mask;
+      while (slots[slot] !== 0) slot = (slot + 1) & mask;
+      slots[slot] = (hash & ~mask) | (index + 1);
+    }
+    [this.words, this.slots, this.mask] = [words, slots, mask];
+  }
+}
