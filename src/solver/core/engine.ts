@@ -7,7 +7,6 @@ import { openCpu, place, type Placed } from '../placement.js';
 import type { Core, Goal, Solution, Solvable } from '../plan.js';
 import type { Result } from '../result.js';
 import { typicalReward } from '../tolerance.js';
-import { leaveOutGiants } from './giants.js';
 import { solveFromBelow } from './paper.js';
 import { scaleModel, surveyedProblem, type Problem } from './problem.js';
 import type { Run } from './run.js';
@@ -54,16 +53,11 @@ export class Engine {
   core(run: Run): Core {
     const solveOn = (model: Solvable, work: (loaded: Loaded) => Promise<Solution>) =>
       this.attempt(model, work, run.notices);
-    const core: Core = {
-      async total(model, goal) {
+    return {
+      total(model, goal) {
         const resumable = rememberSaves(goal);
         const solver = run.options.start === 'below' ? solveFromBelow : solveTotal;
-        const solution = await solveOn(model, ({ problem, session }) =>
-          solver(problem, session, run, resumable),
-        );
-        return solution.status === 'precision-limit' && model.kind === 'stored'
-          ? leaveOutGiants(core, model, goal, solution)
-          : solution;
+        return solveOn(model, ({ problem, session }) => solver(problem, session, run, resumable));
       },
       stages: (model, _goal, stages) =>
         solveOn(model, ({ problem, session }) => solveStages(problem, session, run, stages)),
@@ -71,7 +65,6 @@ export class Engine {
       stopped: () => run.stopped(),
       showWidth: (width) => void (run.shownWidth = width),
     };
-    return core;
   }
 
   /** What a result says about where and how long it ran. */
