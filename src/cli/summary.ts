@@ -116,7 +116,7 @@ export function summaryOf(facts: Facts, flags: Asked): string[] {
 export function summary(
   title: string,
   model: Model | FormulaModel,
-  result: Result & Findings,
+  result: Facts['result'] & Findings,
   flags: Asked,
 ): string[] {
   const shown = shownStates(model, SHOWN_STATES).map(({ index, mark }) => ({

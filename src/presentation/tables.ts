@@ -1,4 +1,5 @@
 // The short tables of a result, as text. The command aligns them, and pages turn them into elements.
+import { greatest } from '../ranking.js';
 import {
   actionName,
   nameOfValue,
@@ -8,7 +9,7 @@ import {
   type Findings,
 } from './findings.js';
 import { lowerText, provedText, rangeText, upperText } from './numbers.js';
-import { greatest, shownStates } from './shown-states.js';
+import { shownStates } from './shown-states.js';
 import { MEASURES } from './words.js';
 
 export interface TextTable {

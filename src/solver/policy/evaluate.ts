@@ -1,114 +1,74 @@
-import { checkKeys, show, toFloats } from '../../check.js';
-import { InputError } from '../../errors.js';
-import { actionKey } from '../../model/builders/state-index.js';
-import type { Model } from '../../model/model.js';
-import { describeRow, describeState } from '../../model/names.js';
-import { CRITERION_KEYS, PLACEMENT_KEYS, RUN_KEYS } from '../check-options.js';
-import { withLookup } from '../lookup.js';
+import { checkKeys } from '../../check.js';
+import type { AnyModel, Model } from '../../model/model.js';
+import { CRITERION_KEYS, PLACEMENT_KEYS, RUN_KEYS, toleranceOf } from '../check-options.js';
+import { Run } from '../core/run.js';
+import { Pacer } from '../countable/pacer.js';
+import { withLookup, type ResultData } from '../lookup.js';
 import type { SolveOptions } from '../options.js';
 import type { Result } from '../result.js';
 import { checkModel, solve } from '../solve.js';
+import { centre, judge, typicalReward } from '../tolerance.js';
+import { stagesOf, type Policies } from './choices.js';
+import { restrict } from './restrict.js';
+import { rowValues, stopsOf, stopValue } from './step.js';
 
-/** For each state an index among its own actions, −1 where it has none; or a function from state to action. */
-export type Policy<State, Action> = ArrayLike<number> | ((state: State) => Action | undefined);
+export type { Policy } from './choices.js';
 
-function askPolicy<State, Action>(
-  model: Model<State, Action>,
-  policy: (state: State) => Action | undefined,
-): number[] {
-  const { stateCount, stateOffsets, states, actions } = model;
-  return Array.from({ length: stateCount }, (_, state) => {
-    const from = stateOffsets[state];
-    if (from === stateOffsets[state + 1]) return -1;
-    const action = policy(states ? states[state] : (state as State));
-    const key = actionKey(action);
-    for (let row = from; row < stateOffsets[state + 1]; row++) {
-      if (actionKey(actions ? actions[row] : row - from) === key) return row - from;
+export const SOLVE_KEYS = [...CRITERION_KEYS, ...PLACEMENT_KEYS, ...RUN_KEYS];
+
+/** Solves the last stage, and carries its bounds back through the others. */
+async function evaluateStages(
+  model: AnyModel,
+  stages: Int32Array[],
+  options: SolveOptions,
+): Promise<ResultData> {
+  const run = new Run(options);
+  const last = await solve(restrict(model, stages.at(-1)!), { ...options, horizon: 1 });
+  const { rho: _rho, rhoStar: _rhoStar, rewardBound: _rewardBound, ...result } = last;
+  const stops = stopsOf(model, options);
+  const pacer = new Pacer();
+  let { lower, upper } = last;
+  for (run.sweeps = 1; run.sweeps < stages.length; run.sweeps++) {
+    if (run.stopped(0)) {
+      [lower, upper] = [lower.fill(-Infinity), upper.fill(Infinity)];
+      break;
     }
-    throw new InputError(
-      `The policy takes ${show(action)}, which is no action of ${describeState(model, state)}.`,
-    );
-  });
-}
-
-function readPolicy<State, Action>(model: Model<State, Action>, policy: Policy<State, Action>): Int32Array {
-  const { stateCount, stateOffsets, rewards } = model;
-  const choices = toFloats(
-    'policy',
-    typeof policy === 'function' ? askPolicy(model, policy) : policy,
-    stateCount,
-  );
-  choices.forEach((choice, state) => {
-    const count = stateOffsets[state + 1] - stateOffsets[state];
-    if (count ? !(choice >>> 0 === choice && choice < count) : choice !== -1) {
-      const expected = count ? `from 0 to ${count - 1}` : '−1, as it has no actions';
-      throw new InputError(
-        `The policy of ${describeState(model, state)} must be ${expected}, found ${choice}.`,
-      );
-    }
-    if (count && !Number.isFinite(rewards[stateOffsets[state] + choice])) {
-      throw new InputError(
-        `The policy takes a forbidden action at ${describeRow(model, stateOffsets[state] + choice)}.`,
-      );
-    }
-  });
-  return Int32Array.from(choices);
-}
-
-/** The model with only the policy's rows, so that its ρ and ρ* are the paper's ρ(f) and ρ*(f). */
-function restrict<State, Action>(model: Model<State, Action>, policy: Int32Array): Model<State, Action> {
-  const kept: number[] = [];
-  const stateOffsets = new Uint32Array(model.stateCount + 1);
-  policy.forEach((choice, state) => {
-    if (choice >= 0) kept.push(model.stateOffsets[state] + choice);
-    stateOffsets[state + 1] = kept.length;
-  });
-  const rowOffsets = new Uint32Array(kept.length + 1);
-  kept.forEach(
-    (row, k) => (rowOffsets[k + 1] = rowOffsets[k] + model.rowOffsets[row + 1] - model.rowOffsets[row]),
-  );
-  const perRow = (values: Float64Array): Float64Array => Float64Array.from(kept, (row) => values[row]);
-  const perTransition = <T extends Uint32Array | Float64Array>(
-    values: T,
-    type: new (length: number) => T,
-  ): T => {
-    const copy = new type(rowOffsets[kept.length]);
-    kept.forEach((row, k) =>
-      copy.set(values.subarray(model.rowOffsets[row], model.rowOffsets[row + 1]), rowOffsets[k]),
-    );
-    return copy;
-  };
-  const { rowMasses, rewardErrors, durations, transitionDiscounts, actions } = model;
-  const masses = rowMasses && perRow(rowMasses);
+    const choices = stages.at(-1 - run.sweeps)!;
+    const chain = restrict(model, choices);
+    const step = (next: Float64Array, side: -1 | 1) => {
+      const rows = rowValues(chain, options, stops, next, side);
+      const ended = (state: number) => (stops ? stopValue(options, stops, state) : 0);
+      return next.map((_, state) => (choices[state] < 0 ? ended(state) : rows[chain.stateOffsets[state]]));
+    };
+    [lower, upper] = [step(lower, -1), step(upper, 1)];
+    if (pacer.isDue) await pacer.pause();
+  }
+  const tolerance = toleranceOf(options, options.reach === undefined ? typicalReward(model) : 1);
   return {
-    ...model,
-    stateOffsets,
-    rowOffsets,
-    targets: perTransition(model.targets, Uint32Array),
-    probabilities: perTransition(model.probabilities, Float64Array),
-    transitionDiscounts: transitionDiscounts && perTransition(transitionDiscounts, Float64Array),
-    rewards: perRow(model.rewards),
-    rowScales: perRow(model.rowScales),
-    rowMasses: masses?.some((mass) => mass < 1) ? masses : undefined,
-    rewardErrors: rewardErrors && perRow(rewardErrors),
-    durations: durations && perRow(durations),
-    // Messages must name a row by its action in the whole model.
-    actions: actions
-      ? kept.map((row) => actions[row])
-      : (Array.from(policy.filter((choice) => choice >= 0)) as Action[]),
+    ...result,
+    status: judge({ status: run.stopped(0) ?? 'converged', lower, upper }, tolerance, model.weights),
+    values: lower.map((low, state) => centre(low, upper[state], 0)),
+    lower,
+    upper,
+    sweeps: run.sweeps,
+    elapsedMs: run.elapsedMs,
   };
 }
 
 /** Bounds the value of one policy, under any criterion of `solve`. The result's ρ and ρ* are the policy's own. */
 export async function evaluatePolicy<State, Action>(
   model: Model<State, Action>,
-  policy: Policy<State, Action>,
+  policy: Policies<State, Action>,
   options: SolveOptions = {},
 ): Promise<Result<State, Action>> {
   checkModel(model);
-  checkKeys(options, [...CRITERION_KEYS, ...PLACEMENT_KEYS, ...RUN_KEYS], 'evaluatePolicy');
-  const choices = readPolicy(model, policy);
-  const result = await solve(restrict(model, choices), options);
-  result.stagePolicies?.forEach((stage) => stage.set(choices));
-  return withLookup({ ...result, policy: choices }, model);
+  checkKeys(options, SOLVE_KEYS, 'evaluatePolicy');
+  const stages = stagesOf(model, policy, options.horizon);
+  const result: ResultData =
+    stages.length > 1
+      ? await evaluateStages(model, stages, options)
+      : await solve(restrict(model, stages[0]), options);
+  const stagePolicies =
+    stages.length > 1 ? stages : result.stagePolicies?.map((stage) => (stage.set(stages[0]), stage));
+  return withLookup({ ...result, policy: stages[0], ...(options.stagePolicies && { stagePolicies }) }, model);
 }

@@ -1,0 +1,106 @@
+// Visits by iteration: the backend searches, and a pass in f64 proves what it found.
+import type { Engine } from '../core/engine.js';
+import type { Run } from '../core/run.js';
+import type { Method } from '../options.js';
+import { transposed, type Chain } from './chain.js';
+import type { Estimate } from './enclosure.js';
+import { lifetimesByExits, proveLifetimes, proveVisits, residualOf, type Aim, type Lifetimes } from './proof.js';
+import { searchCorrection } from './search.js';
+
+/** Lifetimes that the exits alone prove are not searched for, unless they are longer than this. */
+const SHORT_LIFE = 2 ** 20;
+/** A residual within this leaves every drift near 1. */
+const LIFETIME_RESIDUAL = 1 / 4;
+/** Beyond this a drift of 1 is lost in rounding. */
+const LONGEST_LIFE = 2 ** 46;
+/** Rounds in a row that may fail to halve what they work on. Every other one takes plain sweeps, which cannot diverge. */
+const MOST_IDLE_ROUNDS = 3;
+/** A round aims this far past what would do, as the proof's norm is not the search's. */
+const MARGIN = 1 / 4;
+
+/** Counts the rounds that got nowhere, and picks the method of the next. */
+class Progress {
+  private best = Infinity;
+  private idle = 0;
+
+  /** Whether to go on, after a round that left this much. */
+  record(left: number): boolean {
+    this.idle = left < this.best / 2 ? 0 : this.idle + 1;
+    this.best = Math.min(this.best, left);
+    return this.idle < MOST_IDLE_ROUNDS;
+  }
+
+  method(run: Run): Method {
+    return this.idle % 2 ? 'gauss-seidel' : run.method;
+  }
+}
+
+async function findLifetimes(engine: Engine, run: Run, chain: Chain): Promise<Lifetimes> {
+  const known = lifetimesByExits(chain);
+  if (known.longest <= SHORT_LIFE) return known;
+  const [proposal, residual] = [new Float64Array(chain.size).fill(1), new Float64Array(chain.size)];
+  for (const progress = new Progress(); ;) {
+    const proved = proveLifetimes(chain, proposal, residual);
+    run.sweeps++;
+    const left = residual.reduce((most, r) => Math.max(most, Math.abs(r)), 0);
+    const reach = proposal.reduce((most, xi) => Math.max(most, xi));
+    // The residual stays near 1 for as long as the proposal is still growing to its size.
+    const isOver = run.stopped(2) || !progress.record(left / reach) || reach > LONGEST_LIFE;
+    if (left <= 2 * LIFETIME_RESIDUAL || isOver) return proved.longest < known.longest ? proved : known;
+    const correction = await searchCorrection(engine, run, {
+      matrix: chain,
+      residual,
+      share: LIFETIME_RESIDUAL / left,
+      longest: Math.min(known.longest, LONGEST_LIFE),
+      method: progress.method(run),
+    });
+    correction?.forEach((d, state) => (proposal[state] = Math.max(1, proposal[state] + d) || 1));
+  }
+}
+
+/** A first guess of the visits: all that the lifetimes allow, in equal parts. */
+function spread(start: Float64Array, { each, longest }: Lifetimes): Float64Array {
+  const total = start.reduce((sum, chance, state) => sum + chance * (each ? each[state] : longest), 0);
+  return start.map((chance) => chance + total / start.length);
+}
+
+/** The best bounds on start·(I − P)⁻¹ that iteration finds. `aimAt` says what would do, given an estimate. */
+export async function iterateVisits(
+  engine: Engine,
+  run: Run,
+  chain: Chain,
+  start: Float64Array,
+  aimAt: (visits: Float64Array) => Aim,
+): Promise<Estimate> {
+  const lifetimes = await findLifetimes(engine, run, chain);
+  if (lifetimes.longest === Infinity) return { values: start, relative: 0, slack: Infinity };
+  const inflows = transposed(chain);
+  let x = start;
+  let best: Estimate | undefined;
+  for (const progress = new Progress(); ;) {
+    const residual = residualOf(chain, inflows, start, x);
+    const aim = aimAt(x === start ? spread(start, lifetimes) : x);
+    const { allowance, ...estimate } = proveVisits(x, residual, lifetimes, aim);
+    run.sweeps++;
+    if (!best || estimate.slack <= Math.max(best.slack, aim.slack)) best = estimate;
+    if (estimate.slack <= aim.slack || run.stopped(2) || !progress.record(estimate.slack)) return best;
+
+    // Weighed by x, a small state counts for as much as a large one, down to the level where x is mostly error.
+    let level = 0;
+    for (let state = 0; state < x.length; state++) {
+      const size = Math.abs(residual.values[state]);
+      if (size > residual.errors[state]) level = Math.max(level, size - allowance * x[state]);
+    }
+    if (!level) return best;
+    const last = x;
+    const correction = await searchCorrection(engine, run, {
+      matrix: inflows,
+      residual: residual.values,
+      sizes: x === start ? undefined : x.map((visits) => visits + level),
+      share: MARGIN * (aim.slack / estimate.slack),
+      longest: lifetimes.longest,
+      method: progress.method(run),
+    });
+    if (correction) x = correction.map((d, state) => Math.max(0, last[state] + d) || 0);
+  }
+}
