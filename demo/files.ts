@@ -25,6 +25,23 @@ export function onFiles(take: (files: File[]) => void): void {
   }
 }
 
+/** Calls back with the policy's file when it is chosen, and with nothing when it is taken away. */
+export function onPolicyFile(take: (file?: File) => void): void {
+  const picker = byId<HTMLInputElement>('policy-file');
+  const remove = byId('policy-remove');
+  const accept = (file?: File) => {
+    byId('policy-name').textContent = file?.name ?? 'Price a policy of your own: state,action rows';
+    remove.hidden = !file;
+    picker.value = '';
+    take(file);
+  };
+  picker.addEventListener('change', (event) => {
+    event.stopPropagation();
+    accept(picker.files?.[0]);
+  });
+  remove.addEventListener('click', () => accept());
+}
+
 /** Browsers begin a download after the click has returned, so its address must outlive the click. */
 const DOWNLOAD_BEGINS_MS = 60_000;
 

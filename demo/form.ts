@@ -1,7 +1,9 @@
 // The settings, kept the same in the form and in the page's address.
+import { make } from '../src/presentation/views/dom.js';
 import { CATALOG, type ModelName } from './catalog.js';
-import { byId } from './dom.js';
+import { byId, isNarrow } from './dom.js';
 import type { Settings } from './protocol.js';
+import { READING_FIELDS, type ReadingField } from './reading.js';
 import sailing from './sailing.wgsl?raw';
 
 type Field = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
@@ -12,6 +14,19 @@ const field = <Kind extends Field = HTMLSelectElement>(name: string) => form.ele
 field('model').append(...Object.entries(CATALOG).map(([name, { title }]) => new Option(title, name)));
 
 field<HTMLTextAreaElement>('code').defaultValue = sailing;
+
+function readingField([name, { label, kind, example = '' }]: [string, ReadingField]): HTMLElement {
+  if (kind === 'switch')
+    return make('label', { class: 'switch wide' }, make('input', { name, type: 'checkbox' }), label);
+  if (!Array.isArray(kind))
+    return make('label', { class: 'wide' }, label, make('input', { name, placeholder: example }));
+  const choices = [new Option('Automatic', ''), ...kind.map((choice) => new Option(choice))];
+  return make('label', { class: 'wide' }, label, make('select', { name }, ...choices));
+}
+
+byId('reading').append(...Object.entries(READING_FIELDS).map(readingField));
+// On a phone they would push the answer off the screen.
+byId<HTMLDetailsElement>('solver').open = !isNarrow();
 
 let shownModel: string | undefined;
 
@@ -26,7 +41,7 @@ export function adaptForm(): void {
   }
   shownModel = model;
   byId('about').textContent = about;
-  const facts = [model, sizes && 'sized', field('question').value];
+  const facts = [model, sizes && 'sized', model === 'file' && field('question').value];
   for (const group of document.querySelectorAll<HTMLFieldSetElement>('fieldset[data-for]')) {
     group.disabled = !group.dataset.for!.split(' ').some((fact) => facts.includes(fact));
   }

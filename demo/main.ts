@@ -1,7 +1,9 @@
+import 'uplot/dist/uPlot.min.css';
 import type { ResultFormat } from 'wessels/formats';
 import { ask } from './client.js';
-import { byId } from './dom.js';
-import { onFiles, saveFile } from './files.js';
+import { byId, isNarrow } from './dom.js';
+import { Editor } from './editor.js';
+import { onFiles, onPolicyFile, saveFile } from './files.js';
 import {
   adaptForm,
   chooseModel,
@@ -11,6 +13,7 @@ import {
   readForm,
   saveInAddress,
 } from './form.js';
+import template from './template.csv?raw';
 import { showAnswer, showBusy, showWaiting, showError, showFailure, showProgress } from './views/answer.js';
 import { RaceTable } from './views/race.js';
 import { WidthChart } from './views/width-chart.js';
@@ -18,7 +21,9 @@ import { WidthChart } from './views/width-chart.js';
 const cancel = byId<HTMLButtonElement>('cancel');
 const chart = new WidthChart(byId('width-chart'));
 const raceTable = new RaceTable();
+const editors = [...document.querySelectorAll('textarea')].map((area) => new Editor(area));
 let files: File[] = [];
+let policyFile: File | undefined;
 let running: AbortController | undefined;
 
 /** Runs a job in place of the one under way, which must then show nothing more. */
@@ -34,7 +39,24 @@ async function begin(job: (signal: AbortSignal, isCurrent: () => boolean) => Pro
   cancel.disabled = true;
 }
 
+/** Points at the line that a message names, in the editor of the file that it names. */
+function markFault(message = ''): void {
+  const [, line, column] = /\bline (\d+)(?:, column (\d+))?/.exec(message) ?? [];
+  for (const editor of editors) {
+    const isNamed =
+      line && !editor.area.matches(':disabled') && message.startsWith(editor.area.dataset.file ?? '');
+    editor.mark(isNamed ? Number(line) : undefined, Number(column ?? 1));
+  }
+}
+
+/** On a phone the answer stands under the form, where a visitor who has just asked would not see it. */
+function solveAndShow(): void {
+  solve();
+  if (isNarrow()) byId('status').scrollIntoView({ block: 'center' });
+}
+
 function solve(): void {
+  markFault();
   const settings = readForm();
   saveInAddress(settings);
   showBusy();
@@ -44,7 +66,7 @@ function solve(): void {
     try {
       const answer = await ask(
         'solve',
-        { settings, files },
+        { settings, files, policyFile },
         {
           signal,
           onReport(progress) {
@@ -56,9 +78,11 @@ function solve(): void {
       );
       if (!isCurrent()) return;
       chart.finish(answer);
-      showAnswer(answer, settings);
+      showAnswer(answer);
     } catch (error) {
-      if (isCurrent()) showFailure(error);
+      if (!isCurrent()) return;
+      showFailure(error);
+      markFault((error as Error).message);
     }
   });
 }
@@ -77,6 +101,7 @@ function race(): void {
 
 function restore(): void {
   loadFromAddress();
+  markFault();
   // Nothing can stop a shader's endless loop, and reloading the page must not start it again.
   if (!hasOwnCode(readForm())) return solve();
   void begin(async () => showWaiting());
@@ -85,20 +110,25 @@ function restore(): void {
 
 form.addEventListener('submit', (event) => {
   event.preventDefault();
-  solve();
+  solveAndShow();
 });
 form.addEventListener('change', () => {
   adaptForm();
   solve();
 });
-byId('editor').addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
+byId('editors').addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
   if (key === 'Enter' && (ctrlKey || metaKey)) solve();
 });
 onFiles((chosen) => {
   files = chosen;
   chooseModel('file');
-  solve();
+  solveAndShow();
 });
+onPolicyFile((chosen) => {
+  policyFile = chosen;
+  solveAndShow();
+});
+byId('template').addEventListener('click', () => saveFile('template.csv', new Blob([template])));
 cancel.addEventListener('click', () => running?.abort());
 byId('race').addEventListener('click', race);
 for (const button of byId('downloads').querySelectorAll('button')) {

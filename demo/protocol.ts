@@ -1,6 +1,7 @@
 // What the page and its worker say to each other.
 import type { BackendName, Method, Progress, Result } from 'wessels';
 import type { ResultFormat } from 'wessels/formats';
+import type { Sheet } from '../src/presentation/sheet.js';
 import type { ModelName } from './catalog.js';
 
 /** The form's fields that apply and are not empty. */
@@ -11,24 +12,29 @@ export type Settings = { model: ModelName; backend: BackendName | 'auto'; method
 export interface Question {
   settings: Settings;
   files: File[];
+  policyFile?: File;
 }
 
-/** One state, by its own names. */
-export interface Line {
-  state: string;
-  value: number;
-  lower: number;
-  upper: number;
-  action: string;
+/** One property of a PRISM model, at its initial state. */
+export interface PropertyLine {
+  name: string;
+  /** Its value and both bounds in words, or why it has none. */
+  cells: string[];
+  /** Whether the pictures can show it, and whether they do. */
+  picture: 'none' | 'possible' | 'shown';
 }
 
 /** A solve, as much of it as the page shows. */
-export interface Answer extends Omit<Result, 'at' | 'policyAt'> {
+export interface Answer extends Pick<
+  Result,
+  'status' | 'sweeps' | 'elapsedMs' | 'backend' | 'adapter' | 'notices'
+> {
   software: boolean;
-  /** What the values are. */
-  quantity: string;
-  /** The states to list or to chart, for a model that is no square. */
-  lines: Line[];
+  question?: string;
+  /** The widest that the bounds of any state are apart. */
+  gap: number;
+  sheet: Sheet;
+  properties?: PropertyLine[];
 }
 
 /** One backend's part in a race. */

@@ -1,5 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vite';
+import { inlineScript } from '../scripts/inline-script.js';
+import { manual } from './manual.js';
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -7,6 +9,7 @@ export default defineConfig({
   root: here('.'),
   // Relative links let the site stand in any folder of any host.
   base: './',
+  plugins: [inlineScript(), manual()],
   resolve: {
     alias: {
       'wessels/formats': here('../src/formats/index.ts'),
@@ -15,7 +18,7 @@ export default defineConfig({
     },
   },
   // Otherwise the worker would be one script, with every backend and reader in it.
-  worker: { format: 'es' },
+  worker: { format: 'es', plugins: () => [inlineScript()] },
   // Vite would find the worker's packages only when they are first used, and then reload the page.
   optimizeDeps: { entries: ['index.html', 'worker/main.ts'] },
   // These let the CPU backend use every core.

@@ -1,16 +1,15 @@
 // The card with the status of a solve and its result.
 import type { Progress } from 'wessels';
-import { counted, durationText, gapSentence, widestGap } from '../../src/presentation/numbers.js';
-import { CATALOG } from '../catalog.js';
-import { byId, make } from '../dom.js';
-import type { Answer, Settings } from '../protocol.js';
-import { showBand } from './band.js';
-import { showMaps } from './maps.js';
-import { showTable } from './table.js';
+import { counted, durationText, gapSentence } from '../../src/presentation/numbers.js';
+import { make } from '../../src/presentation/views/dom.js';
+import { showSheet } from '../../src/presentation/views/index.js';
+import { byId } from '../dom.js';
+import { inPageWords } from '../messages.js';
+import type { Answer } from '../protocol.js';
 import { BACKEND_TITLES, SOFTWARE_WARNING, STATUS_TITLES } from './words.js';
 
 const view = byId('view');
-let clearView: (() => void) | void;
+let showing = new AbortController();
 
 function setState(
   state: 'waiting' | 'busy' | 'converged' | 'stopped' | 'failed',
@@ -27,7 +26,9 @@ function setState(
     button.disabled = state !== 'converged' && state !== 'stopped';
   }
   if (state === 'busy') return;
-  clearView = clearView?.();
+  showing.abort();
+  showing = new AbortController();
+  byId('question').textContent = '';
   view.replaceChildren();
 }
 
@@ -44,7 +45,7 @@ export function showProgress({ sweeps, elapsedMs }: Progress): void {
 }
 
 export function showError(error: unknown): void {
-  byId('error').textContent = (error as Error).message;
+  byId('error').textContent = inPageWords((error as Error).message);
 }
 
 export function showFailure(error: unknown): void {
@@ -52,18 +53,16 @@ export function showFailure(error: unknown): void {
   showError(error);
 }
 
-export function showAnswer(answer: Answer, { model, size }: Settings): void {
-  const { status, values, sweeps, elapsedMs, backend, adapter, software, notices } = answer;
-  const work = `${counted(values.length, 'state')}, ${counted(sweeps, 'sweep')} in ${durationText(elapsedMs)}`;
+export function showAnswer(answer: Answer): void {
+  const { status, sweeps, elapsedMs, backend, adapter, software, notices, sheet } = answer;
+  const work = `${counted(sheet.stateCount, 'state')}, ${counted(sweeps, 'sweep')} in ${durationText(elapsedMs)}`;
   setState(
     status === 'converged' ? 'converged' : 'stopped',
-    `${STATUS_TITLES[status]}. ${gapSentence(widestGap(answer))}`,
+    `${STATUS_TITLES[status]}. ${gapSentence(answer.gap)}`,
     `${work} on ${BACKEND_TITLES[backend]} (${adapter})`,
   );
-  byId('notices').append(
-    ...[...notices, ...(software ? [SOFTWARE_WARNING] : [])].map((text) => make('li', {}, text)),
-  );
-  const { square } = CATALOG[model];
-  if (square) showMaps(view, answer, square, Number(size));
-  else clearView = (model === 'queue' ? showBand : showTable)(view, answer);
+  byId('question').textContent = answer.question ?? '';
+  const notes = [...notices.map(inPageWords), ...(software ? [SOFTWARE_WARNING] : [])];
+  byId('notices').append(...notes.map((text) => make('li', {}, text)));
+  showSheet(view, sheet, showing.signal);
 }

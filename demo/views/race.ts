@@ -1,7 +1,8 @@
 import type { BackendName } from 'wessels';
 import { durationText } from '../../src/presentation/numbers.js';
+import { makeTable } from '../../src/presentation/views/dom.js';
 import { CATALOG } from '../catalog.js';
-import { byId, makeTable } from '../dom.js';
+import { byId } from '../dom.js';
 import type { Lap, Settings } from '../protocol.js';
 import { BACKEND_TITLES, SOFTWARE_WARNING, STATUS_TITLES } from './words.js';
 
@@ -74,7 +75,7 @@ export class RaceTable {
   }
 
   private draw(note: string): void {
-    byId('race-table').replaceChildren(makeTable(this.rows));
+    byId('race-table').replaceChildren(makeTable({ rows: this.rows, numeric: [1, 2] }));
     this.note.textContent = note;
     this.copyButton.hidden = this.isRunning || !this.laps.length;
   }

@@ -1,8 +1,7 @@
 import type uPlot from 'uplot';
 import type { Progress } from 'wessels';
-import { widestGap } from '../../src/presentation/numbers.js';
+import { axis, mountPlot, themed } from '../../src/presentation/views/plot.js';
 import type { Answer } from '../protocol.js';
-import { axis, mountPlot, themed } from './plot.js';
 
 type Point = Pick<Progress, 'sweeps' | 'width' | 'proved'>;
 
@@ -16,7 +15,7 @@ const MARGIN = 5;
 const OVERHANG = 1.03;
 
 /** A log scale has no place for 0 or infinity. */
-const shown = ({ width }: Point) => (width > 0 && width < Infinity ? width : null);
+const shown = (width: number) => (width > 0 && width < Infinity ? width : null);
 
 function decades(least: number, most: number): number[] {
   const [low, high] = [Math.ceil(Math.log10(least)), Math.floor(Math.log10(most))];
@@ -65,7 +64,7 @@ export class WidthChart {
         { label: 'tolerance', stroke: themed('caution'), dash: [6, 4], points: { show: false } },
       ],
     };
-    this.plot = mountPlot(box, options, [[], [], [], []]).plot;
+    this.plot = mountPlot(box, options, [[], [], [], []]);
   }
 
   restart(tolerance: number): void {
@@ -75,27 +74,38 @@ export class WidthChart {
   }
 
   add(point: Point): void {
+    // What is computed after the solve, such as the occupancy, counts its sweeps from 0 again.
+    if (point.sweeps < (this.points.at(-1)?.sweeps ?? 0)) return;
     this.points.push(point);
     if (!this.isStale) requestAnimationFrame(() => this.draw());
     this.isStale = true;
   }
 
   finish(answer: Answer): void {
-    this.add({ sweeps: answer.sweeps, width: widestGap(answer), proved: true });
+    this.add({ sweeps: answer.sweeps, width: answer.gap, proved: true });
   }
 
   private get range(): [number, number] {
-    const widths = this.points.map((point) => shown(point) ?? this.tolerance);
+    const widths = this.narrowest(this.points).map((width) => width ?? this.tolerance);
     const extreme = (pick: typeof Math.min) => widths.reduce((a, b) => pick(a, b), this.tolerance);
     return [extreme(Math.min) / MARGIN, extreme(Math.max) * MARGIN];
   }
 
+  /** The least width so far at each point: a search may wander off, but bounds that were once found stay true. */
+  private narrowest(points: Point[]): (number | null)[] {
+    let least = Infinity;
+    return points.map(({ width }) => shown((least = Math.min(least, width))));
+  }
+
   private draw(): void {
     const { points, tolerance } = this;
+    const proved = this.narrowest(
+      points.map((point) => (point.proved ? point : { ...point, width: Infinity })),
+    );
     this.plot.setData([
       points.map(({ sweeps }) => sweeps),
-      points.map(shown),
-      points.map((point) => (point.proved ? shown(point) : null)),
+      this.narrowest(points),
+      points.map((point, n) => (point.proved && shown(point.width) === proved[n] ? proved[n] : null)),
       points.map(() => tolerance),
     ]);
     this.isStale = false;

@@ -1,8 +1,12 @@
 import type { Progress } from 'wessels';
 import { writeResult, type ResultFormat } from 'wessels/formats';
+import { widestGap } from '../../src/presentation/numbers.js';
+import { sheetOf } from '../../src/presentation/sheet.js';
+import { CATALOG } from '../catalog.js';
 import type { Answer, Question, Reply, Request, Tasks } from '../protocol.js';
-import { poseProblem, type Solved } from './problems.js';
+import { poseProblem } from './problems.js';
 import { race } from './race.js';
+import type { Solved } from './solved.js';
 import { hardwareOf, wordsOf } from './words.js';
 
 type Handlers = {
@@ -13,7 +17,10 @@ type Handlers = {
   ) => Promise<Tasks[Task]['output']>;
 };
 
-let last: Solved | undefined;
+/** A map of 256 by 256. More would make the page wait. */
+const MOST_STATES = 2 ** 16;
+
+let last: (Solved & { title: string }) | undefined;
 
 async function solve(
   question: Question,
@@ -24,12 +31,20 @@ async function solve(
   // Settings that change quickly leave a queue of solves that nobody waits for.
   if (signal.aborted) throw new Error('It was cancelled before it began.');
   const problem = await poseProblem(question);
-  last = await problem.solve({ backend: question.settings.backend, signal, onProgress });
-  return { ...last.result, ...hardwareOf(last.result), quantity: problem.quantity, lines: last.lines };
+  const { settings, files } = question;
+  const solved = await problem({ backend: settings.backend, signal, onProgress });
+  const own = settings.model === 'file' && files.map(({ name }) => name).join(', ');
+  last = { ...solved, title: own || CATALOG[settings.model].title };
+  const { model, findings, properties } = solved;
+  const { status, sweeps, elapsedMs, backend, notices } = findings;
+  const sheet = sheetOf(model, findings, MOST_STATES);
+  const work = { status, sweeps, elapsedMs, backend, ...hardwareOf(findings) };
+  return { ...work, notices, question: solved.question, gap: widestGap(findings), sheet, properties };
 }
 
 function download(format: ResultFormat): Promise<Blob> {
-  return new Response(writeResult(last!.names, last!.result, format)).blob();
+  const { model, findings, title, question } = last!;
+  return new Response(writeResult(model, findings, format, { title, question })).blob();
 }
 
 const handlers: Handlers = { solve, race, download };

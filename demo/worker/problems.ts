@@ -1,67 +1,51 @@
-import { solve, type FormulaModel, type Model, type Result, type SolveOptions } from 'wessels';
-import type { writeResult } from 'wessels/formats';
 import { gridModel, perishableModel, tandemModel } from 'wessels/models';
+import type { Described } from '../../src/presentation/findings.js';
 import type { ModelName } from '../catalog.js';
-import type { Line, Question } from '../protocol.js';
-import { readFiles, tableLines } from './files.js';
+import type { Question, Settings } from '../protocol.js';
+import { fileProblem } from './files.js';
 import { formulaOf } from './formula.js';
 import { solveQueue } from './queue.js';
+import { finite, type Problem } from './solved.js';
 
-type Run = Pick<SolveOptions, 'backend' | 'signal' | 'onProgress' | 'method' | 'tolerance' | 'maxSweeps'>;
+const MOVES = ['right', 'down', 'left', 'up'];
+const SPEEDS = ['both slow', 'first fast', 'second fast', 'both fast'];
 
-export interface Solved {
-  result: Omit<Result, 'at' | 'policyAt'>;
-  /** What a download calls the states and actions. */
-  names: Parameters<typeof writeResult>[0];
-  lines: Line[];
+/** Names for a model whose states all have the same actions, without a string for each of millions of rows. */
+function inEveryState(names: string[], stateCount: number): Pick<Described, 'actions'> {
+  const get = (_: object, key: string | symbol) =>
+    key === 'length' ? stateCount * names.length : names[Number(String(key)) % names.length];
+  return { actions: new Proxy<ArrayLike<string>>({ length: 0 }, { get }) };
 }
 
-/** A model with its question, ready for any backend. */
-export interface Problem {
-  quantity: string;
-  solve(run: Run): Promise<Solved>;
-}
-
-function quantityOf({ minimize }: Model | FormulaModel, { reach, average }: SolveOptions): string {
-  if (reach !== undefined) return `${minimize ? 'Least' : 'Greatest'} probability`;
-  return `${average ? 'Average' : 'Expected'} ${minimize ? 'cost' : 'reward'}`;
-}
-
-/** Without the transitions, which would stay in memory while the next model is built. */
-function namesOf(model: Model | FormulaModel): Solved['names'] {
-  if (model.kind === 'formula') return { stateCount: model.stateCount };
-  const { stateCount, stateOffsets, states, actions } = model;
-  return { stateCount, stateOffsets, states, actions };
-}
-
-function finite(
-  model: Model | FormulaModel,
-  criterion: SolveOptions = {},
-  list?: (result: Result) => Line[],
-): Problem {
+/** A formula has no rows and no variables, so the page says how the editor's model is laid out. */
+function onSquare(side: number): Partial<Described> {
+  const indices = new Uint32Array(side ** 2 + 1).map((_, state) => state);
+  const states = indices.subarray(0, -1);
   return {
-    quantity: quantityOf(model, criterion),
-    async solve(run) {
-      const result = await solve(model, { ...criterion, ...run });
-      return { result, names: namesOf(model), lines: list?.(result) ?? [] };
-    },
+    ...inEveryState(MOVES, states.length),
+    stateOffsets: indices.map((state) => state * MOVES.length),
+    variables: { x: states.map((state) => state % side), y: states.map((state) => state / side) },
   };
 }
 
+const wantedBy = (settings: Settings) => ({
+  occupancy: 'occupancy' in settings,
+  actionValues: 'actionValues' in settings,
+});
+
 const PROBLEMS: Record<ModelName, (size: number, question: Question) => Problem | Promise<Problem>> = {
-  grid: (side) => finite(gridModel({ side })),
-  tandem: (side) => finite(tandemModel({ side })),
-  perishable: (maxOrder) => finite(perishableModel({ maxOrder })),
-  queue: (longest) => ({ quantity: 'Expected cost', solve: (run) => solveQueue(longest, run) }),
-  formula: (side, { settings }) => finite(formulaOf(side, settings)),
-  async file(_, question) {
-    const [model, criterion] = await readFiles(question);
-    return finite(model, criterion, (result) => tableLines(model, result));
-  },
+  grid: (side, { settings }) =>
+    finite(gridModel({ side }), {}, wantedBy(settings), inEveryState(MOVES, side ** 2)),
+  tandem: (side, { settings }) =>
+    finite(tandemModel({ side }), {}, wantedBy(settings), inEveryState(SPEEDS, side ** 2)),
+  perishable: (maxOrder, { settings }) => finite(perishableModel({ maxOrder }), {}, wantedBy(settings)),
+  queue: (longest) => (run) => solveQueue(longest, run),
+  formula: (side, { settings }) => finite(formulaOf(side, settings), {}, {}, onSquare(side)),
+  file: (_, question) => fileProblem(question, wantedBy(question.settings)),
 };
 
 export async function poseProblem(question: Question): Promise<Problem> {
   const { model, size, method, tolerance } = question.settings;
   const problem = await PROBLEMS[model](Number(size), question);
-  return { ...problem, solve: (run) => problem.solve({ method, tolerance: Number(tolerance), ...run }) };
+  return (run) => problem({ method, tolerance: Number(tolerance), ...run });
 }

@@ -1,12 +1,12 @@
 import { solveCountable, type CountableModel, type CountableOptions } from 'wessels';
-import type { Solved } from './problems.js';
+import { counted } from '../../src/presentation/numbers.js';
+import { questionText } from '../../src/presentation/words.js';
+import type { Solved } from './solved.js';
 
 const ARRIVAL = 0.3;
 const SERVERS = { slow: { rate: 0.25, cost: 0 }, fast: { rate: 0.6, cost: 8 } };
 type Speed = keyof typeof SERVERS;
 const SPEEDS = Object.keys(SERVERS) as Speed[];
-/** About one for each pixel of the chart. */
-const MOST_POINTS = 1000;
 
 /** The model of examples/queue.js, which explains its weights. */
 const QUEUE: Omit<CountableModel<number, Speed>, 'states'> = {
@@ -29,22 +29,20 @@ const QUEUE: Omit<CountableModel<number, Speed>, 'states'> = {
   rewardBound: 1,
 };
 
+/** Only the lengths that were asked for are shown: the tolerance is theirs, and the bounds open up beyond them. */
 export async function solveQueue(longest: number, options: CountableOptions): Promise<Solved> {
   const states = Array.from({ length: longest + 1 }, (_, length) => length);
-  const result = await solveCountable({ ...QUEUE, states }, options);
-  const stride = Math.ceil(result.explored.length / MOST_POINTS);
-  const charted = result.explored.toSorted((a, b) => a - b).filter((_, index) => index % stride === 0);
-  const { explored: _explored, ...asked } = result;
+  const { explored, ...findings } = await solveCountable({ ...QUEUE, states }, options);
+  const reach = `These bounds are for the endless queue. Proving them took ${counted(explored.length, 'length')} of it.`;
   return {
-    result: asked,
-    names: {
+    model: {
       stateCount: states.length,
       stateOffsets: Uint32Array.from({ length: states.length + 1 }, (_, state) => state * SPEEDS.length),
       actions: states.flatMap(() => SPEEDS),
+      variables: { length: states },
+      minimize: QUEUE.minimize,
     },
-    lines: charted.map((length) => {
-      const { action, ...bounds } = result.at(length);
-      return { ...bounds, state: String(length), action: action ?? '' };
-    }),
+    findings: { ...findings, notices: [...findings.notices, reach] },
+    question: questionText(QUEUE, {}),
   };
 }

@@ -1,10 +1,10 @@
 import { solve, type BackendName } from 'wessels';
 import { gridModel } from 'wessels/models';
-import type { Answer, Lap, Question } from '../protocol.js';
+import type { Lap, Question } from '../protocol.js';
 import { poseProblem } from './problems.js';
 import { hardwareOf, wordsOf } from './words.js';
 
-type Bounds = Pick<Answer, 'lower' | 'upper'>;
+type Bounds = Record<'lower' | 'upper', Float64Array>;
 
 const BACKENDS: BackendName[] = ['cpu', 'webgpu', 'gpujs'];
 /** Just large enough for a solve to use the kernels that a larger one does, and so to compile them. */
@@ -28,8 +28,8 @@ export async function race(
     try {
       await solve(gridModel({ side: WARM_UP_SIDE }), { backend, method: question.settings.method, signal });
       if (question.settings.model === 'formula')
-        await problem.solve({ backend, signal, maxSweeps: WARM_UP_SWEEPS });
-      const { result } = await problem.solve({ backend, signal });
+        await problem({ backend, signal, maxSweeps: WARM_UP_SWEEPS });
+      const { findings: result } = await problem({ backend, signal });
       const { status, elapsedMs, lower, upper } = result;
       const overlaps = earlier.every((bounds) => overlap(bounds, result));
       report({ backend, status, elapsedMs, overlaps, ...hardwareOf(result) });

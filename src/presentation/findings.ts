@@ -42,6 +42,14 @@ export interface Described extends Annotations<unknown, unknown>, Partial<Rows> 
   readonly discount?: number;
 }
 
+/** What a report is headed with. */
+export interface Caption {
+  /** What the model is called. */
+  title?: string;
+  /** What was asked, in words. Default: as much of it as the result shows. */
+  question?: string;
+}
+
 /** Any value as a name in a file. One that is neither a number nor a string, such as a tuple, is written as JSON. */
 export function nameOfValue(value: unknown): Name {
   if (typeof value === 'string' || Number.isFinite(value)) return value as Name;

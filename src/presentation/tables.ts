@@ -89,25 +89,31 @@ function actionTable(model: Described, { actionValues }: Findings, length: numbe
   return [{ title, rows: [header, ...rows], numeric: [2, 3, 4] }];
 }
 
-function occupancyTables(model: Described, { occupancy }: Findings, length: number): TextTable[] {
+function occupancyTable(model: Described, { occupancy }: Findings, length: number): TextTable[] {
   if (!occupancy) return [];
   const { title, column } = MEASURES[occupancy.measure];
-  const table = (kind: string, which: string, rows: string[][]): TextTable => ({
-    title: title + which,
-    rows: [[kind, column, 'lower', 'upper'], ...rows],
-    numeric: [1, 2, 3],
-  });
   const isWhole = model.stateCount <= length;
   const states = isWhole ? [...occupancy.values.keys()] : greatest(occupancy.values, length);
-  const stateRows = states.map((i) => [String(stateName(model, i)), ...cellsAt(occupancy, i)]);
-  const labelRows = Object.entries(occupancy.labels).map(([name, { lower, upper }]) => [
-    name,
-    ...boundCells(lower, upper),
-  ]);
+  const rows = states.map((i) => [String(stateName(model, i)), ...cellsAt(occupancy, i)]);
+  const header = ['state', column, 'lower', 'upper'];
   return [
-    table('state', isWhole ? '' : ', where greatest', stateRows),
-    ...(labelRows.length ? [table('label', ', by label', labelRows)] : []),
+    { title: isWhole ? title : `${title}, where greatest`, rows: [header, ...rows], numeric: [1, 2, 3] },
   ];
+}
+
+function labelTable({ occupancy }: Findings): TextTable[] {
+  const labels = Object.entries(occupancy?.labels ?? {});
+  if (!labels.length) return [];
+  const { title, column } = MEASURES[occupancy!.measure];
+  const rows = labels.map(([name, { lower, upper }]) => [name, ...boundCells(lower, upper)]);
+  return [
+    { title: `${title}, by label`, rows: [['label', column, 'lower', 'upper'], ...rows], numeric: [1, 2, 3] },
+  ];
+}
+
+/** What a page shows beside its table of all states. */
+export function briefTables(findings: Findings, length: number): TextTable[] {
+  return [...changeTable(findings, length), ...labelTable(findings)];
 }
 
 /** A table for each thing that was asked beside the values, of about this many states. */
@@ -117,6 +123,7 @@ export function analysisTables(model: Described, findings: Findings, length: num
     ...lossTable(model, findings, few),
     ...changeTable(findings, few),
     ...actionTable(model, findings, length),
-    ...occupancyTables(model, findings, length),
+    ...occupancyTable(model, findings, length),
+    ...labelTable(findings),
   ];
 }

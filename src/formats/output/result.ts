@@ -1,12 +1,12 @@
-import { checkChoice } from '../../check.js';
-import type { Described, Findings } from '../../presentation/findings.js';
-import { toStream, type Chunks } from '../io/streams.js';
+import { checkChoice, checkKeys, checkType } from '../../check.js';
+import type { Caption, Described, Findings } from '../../presentation/findings.js';
+import { encodeText, toStream, type Chunks } from '../io/streams.js';
 import { resultCsv } from './csv.js';
 import { resultJson } from './json.js';
 import { checkFindings, tabulate, type ResultTable } from './table.js';
 
 /** The formats in which a result can be written. */
-export type ResultFormat = 'csv' | 'json' | 'npz';
+export type ResultFormat = 'csv' | 'json' | 'npz' | 'html';
 
 async function* resultNpz(table: ResultTable): Chunks {
   const { resultArchive } = await import('../numpy/write.js');
@@ -20,13 +20,26 @@ export function writeTable(table: ResultTable, format: keyof typeof WRITERS): Re
   return toStream(WRITERS[format](table));
 }
 
-/** A result of `solve` as the bytes of a file, with the model's own names. Every number reads back exactly. */
+async function* reportChunks(model: Described, result: Findings, caption: Caption): Chunks {
+  const { reportPage } = await import('../../report/page.js');
+  yield* encodeText([await reportPage(model, result, caption)]);
+}
+
+/**
+ * A result of `solve` as the bytes of a file, with the model's own names. Every number reads back exactly, except
+ * from `html`: that is a report to look at, headed with the caption. Add `occupancy` or `actionValues` to the result,
+ * and they are written too.
+ */
 export function writeResult(
   model: Described,
   result: Findings,
   format: ResultFormat,
+  caption: Caption = {},
 ): ReadableStream<Uint8Array> {
-  checkChoice('The format', format ?? null, Object.keys(WRITERS));
+  checkChoice('The format', format ?? null, [...Object.keys(WRITERS), 'html']);
+  checkKeys(caption, ['title', 'question'], 'writeResult');
+  for (const [name, text] of Object.entries(caption)) checkType(name, text, 'string');
   checkFindings(model, result);
+  if (format === 'html') return toStream(reportChunks(model, result, caption));
   return writeTable(tabulate(model, result), format);
 }

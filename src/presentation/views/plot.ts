@@ -1,7 +1,8 @@
 // uPlot, in the page's colours and as wide as its box.
 import './locale.js';
 import uPlot from 'uplot';
-import 'uplot/dist/uPlot.min.css';
+
+export { uPlot };
 
 const darkMode = matchMedia('(prefers-color-scheme: dark)');
 
@@ -23,22 +24,20 @@ export function axis(more: uPlot.Axis): uPlot.Axis {
   };
 }
 
+/** The box must be in the page. The plot lasts until `signal` aborts. */
 export function mountPlot(
   box: HTMLElement,
   options: Omit<uPlot.Options, 'width'>,
   data: uPlot.AlignedData,
-): { plot: uPlot; unmount(): void } {
+  signal?: AbortSignal,
+): uPlot {
   const plot = new uPlot({ ...options, width: box.clientWidth }, data, box);
   const observer = new ResizeObserver(() => plot.setSize({ width: box.clientWidth, height: options.height }));
-  const redraw = () => plot.redraw();
   observer.observe(box);
-  darkMode.addEventListener('change', redraw);
-  return {
-    plot,
-    unmount() {
-      observer.disconnect();
-      darkMode.removeEventListener('change', redraw);
-      plot.destroy();
-    },
-  };
+  darkMode.addEventListener('change', () => plot.redraw(), { signal });
+  signal?.addEventListener('abort', () => {
+    observer.disconnect();
+    plot.destroy();
+  });
+  return plot;
 }
