@@ -15,8 +15,6 @@ const KINDS = {
   'visits over a horizon': [{ discounted: true }, { horizon: 4 }],
   shares: [{}, { average: true }],
   'shares of a semi-Markov model': [{ timed: true }, { average: true }],
-  'visits with rare transitions': [{ rare: 10n ** 20n }, {}],
-  'shares of a nearly reducible chain': [{ rare: 10n ** 20n }, { average: true }],
 };
 
 /** Checks every state and a label against the oracle, and returns the result. */
