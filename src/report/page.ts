@@ -14,6 +14,7 @@ import { shownStates } from '../presentation/shown-states.js';
 import theme from '../presentation/views/theme.css?raw';
 import viewStyle from '../presentation/views/views.css?raw';
 import { ENDINGS, quantityText, questionText, sizeOf, sizeText } from '../presentation/words.js';
+// oxlint-disable-next-line import/default -- the build supplies it
 import script from './main.ts?script';
 import { packSheet } from './packing.js';
 import reportStyle from './report.css?raw';

@@ -20,7 +20,10 @@ function uniform(): () => number {
 }
 
 /** For each class, a state that the chain visits often. */
-export function anchorsOf({ size, offsets, targets, probabilities }: Chain, { count, of }: Classes): Uint32Array {
+export function anchorsOf(
+  { size, offsets, targets, probabilities }: Chain,
+  { count, of }: Classes,
+): Uint32Array {
   const [anchors, sizes] = [new Uint32Array(count), new Uint32Array(count)];
   for (let state = size - 1; state >= 0; state--) {
     if (of[state] < 0) continue;

@@ -37,14 +37,27 @@ export function chainOf(
   choices: Int32Array,
   { stopped, absorbs }: { stopped?: Mask; absorbs?: boolean },
 ): PolicyChain {
-  const { stateCount: size, stateOffsets, rowOffsets, rowScales, rowMasses, transitionDiscounts, discount } = model;
-  const rowOf = (state: number) => (choices[state] < 0 || stopped?.[state] ? -1 : stateOffsets[state] + choices[state]);
+  const {
+    stateCount: size,
+    stateOffsets,
+    rowOffsets,
+    rowScales,
+    rowMasses,
+    transitionDiscounts,
+    discount,
+  } = model;
+  const rowOf = (state: number) =>
+    choices[state] < 0 || stopped?.[state] ? -1 : stateOffsets[state] + choices[state];
   let room = 0;
   for (let state = 0; state < size; state++) {
     const row = rowOf(state);
     if (row >= 0) room += rowOffsets[row + 1] - rowOffsets[row];
   }
-  const [offsets, targets, probabilities] = [new Uint32Array(size + 1), new Uint32Array(room), new Float64Array(room)];
+  const [offsets, targets, probabilities] = [
+    new Uint32Array(size + 1),
+    new Uint32Array(room),
+    new Float64Array(room),
+  ];
   const [exits, errors, exitErrors, holds] = Array.from({ length: 4 }, () => new Float64Array(size));
   // The discount as read, and three products.
   const termError = model.relativeError + (discount < 1 ? INPUT_ERROR : 0) + 3 * UNIT;
@@ -117,8 +130,16 @@ export function reachedFrom({ size, offsets, targets }: Matrix, start: Float64Ar
 export function subchain(chain: Chain, members: Uint32Array, places: Int32Array, sinks = 0): Chain {
   const size = members.length + sinks;
   const room = chain.targets.length;
-  const [offsets, targets, probabilities] = [new Uint32Array(size + 1), new Uint32Array(room), new Float64Array(room)];
-  const [exits, errors, exitErrors] = [new Float64Array(size).fill(1), new Float64Array(size), new Float64Array(size)];
+  const [offsets, targets, probabilities] = [
+    new Uint32Array(size + 1),
+    new Uint32Array(room),
+    new Float64Array(room),
+  ];
+  const [exits, errors, exitErrors] = [
+    new Float64Array(size).fill(1),
+    new Float64Array(size),
+    new Float64Array(size),
+  ];
   let count = 0;
   for (let n = 0; n < members.length; offsets[++n] = count) {
     const state = members[n];

@@ -63,6 +63,9 @@ export class Enclosure {
     }
     if (isEndless) return [Infinity, Infinity];
     const error = 2 * states.length * UNIT;
-    return [Math.max(0, below(timesDown(low, 1 - error) - spill)), high + spill && above(timesUp(high, 1 + error) + spill)];
+    return [
+      Math.max(0, below(timesDown(low, 1 - error) - spill)),
+      high + spill && above(timesUp(high, 1 + error) + spill),
+    ];
   }
 }

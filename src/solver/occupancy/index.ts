@@ -64,7 +64,8 @@ export async function occupancy<State, Action>(
   const stages = stagesOf(model, policy, options.horizon);
   const start = startOf(model, options);
   const asked = asAsked(model, options);
-  const { backend, device } = options.horizon === undefined ? options : { backend: 'cpu' as const, device: undefined };
+  const { backend, device } =
+    options.horizon === undefined ? options : { backend: 'cpu' as const, device: undefined };
   const transitions = (model.targets.length * model.stateCount) / Math.max(1, model.rewards.length);
   const engine = await Engine.open({ backend, device }, Math.ceil(transitions));
   try {
@@ -76,7 +77,11 @@ export async function occupancy<State, Action>(
     const lower = start.map((_, state) => enclosure.lower(state));
     const upper = start.map((_, state) => Math.min(most, enclosure.upper(state)));
     const labels = Object.entries(model.labels ?? {}).map(([name, members]) => {
-      const [low, high] = enclosure.total(Uint32Array.from(members).sort().filter((x, n, all) => x !== all[n - 1]));
+      const [low, high] = enclosure.total(
+        Uint32Array.from(members)
+          .sort()
+          .filter((x, n, all) => x !== all[n - 1]),
+      );
       return [name, intervalOf(low, Math.min(most, high))];
     });
     const isDiscounted = asked.discount < 1 || asked.transitionDiscounts?.some((own) => own > 0 && own < 1);
@@ -87,7 +92,8 @@ export async function occupancy<State, Action>(
       ...withValues({ lower, upper }),
       labels: Object.fromEntries(labels),
       backend: name,
-      backendReason: options.horizon === undefined ? backendReason : 'visits over a horizon are added up on the CPU',
+      backendReason:
+        options.horizon === undefined ? backendReason : 'visits over a horizon are added up on the CPU',
       adapter,
       sweeps,
       elapsedMs,

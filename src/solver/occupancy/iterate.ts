@@ -4,7 +4,14 @@ import type { Run } from '../core/run.js';
 import type { Method } from '../options.js';
 import { transposed, type Chain } from './chain.js';
 import type { Estimate } from './enclosure.js';
-import { lifetimesByExits, proveLifetimes, proveVisits, residualOf, type Aim, type Lifetimes } from './proof.js';
+import {
+  lifetimesByExits,
+  proveLifetimes,
+  proveVisits,
+  residualOf,
+  type Aim,
+  type Lifetimes,
+} from './proof.js';
 import { searchCorrection } from './search.js';
 
 /** Lifetimes that the exits alone prove are not searched for, unless they are longer than this. */

@@ -34,7 +34,11 @@ const picked = (numbers: Float64Array, members: Uint32Array) =>
   new Float64Array(members.length).map((_, n) => numbers[members[n]]);
 
 /** The expected visits, which are endless in a closed class. */
-export async function visitsOf(chain: PolicyChain, start: Float64Array, count: CountVisits): Promise<Enclosure> {
+export async function visitsOf(
+  chain: PolicyChain,
+  start: Float64Array,
+  count: CountVisits,
+): Promise<Enclosure> {
   const { passing, closed, reached } = partsOf(chain, start);
   const visits = new Enclosure(chain.size);
   for (const state of closed) visits.low[state] = visits.high[state] = Infinity;
@@ -50,7 +54,12 @@ export async function visitsOf(chain: PolicyChain, start: Float64Array, count: C
 }
 
 /** The chance that the process settles in each closed class. */
-async function chancesOf(chain: PolicyChain, start: Float64Array, count: CountVisits, parts: Parts): Promise<Enclosure> {
+async function chancesOf(
+  chain: PolicyChain,
+  start: Float64Array,
+  count: CountVisits,
+  parts: Parts,
+): Promise<Enclosure> {
   const { classes, passing, closed, reached } = parts;
   const chances = new Enclosure(classes.count);
   if (classes.count === 1 && passing.every((state) => !chain.exits[state])) {
@@ -62,7 +71,12 @@ async function chancesOf(chain: PolicyChain, start: Float64Array, count: CountVi
   entering.set(picked(start, passing));
   for (const state of closed) entering[(places[state] = passing.length + classes.of[state])] += start[state];
   const worth = new Float64Array(entering.length).fill(1, passing.length);
-  const estimate = await count(subchain(chain, passing, places, classes.count), entering, () => worth, reached);
+  const estimate = await count(
+    subchain(chain, passing, places, classes.count),
+    entering,
+    () => worth,
+    reached,
+  );
   const sumError = 2 * UNIT * closed.filter((state) => start[state]).length;
   for (let index = 0; index < classes.count; index++) {
     chances.set(index, estimate, passing.length + index);
@@ -102,7 +116,9 @@ export async function sharesOf(
     const worth = (visits: Float64Array) => {
       const cycles = new Float64Array(classes.count);
       for (let n = 0; n < moving.length; n++) cycles[classes.of[moving[n]]] += visits[n] * times[n];
-      return times.map((time, n) => (chances.high[classes.of[moving[n]]] * time) / cycles[classes.of[moving[n]]]);
+      return times.map(
+        (time, n) => (chances.high[classes.of[moving[n]]] * time) / cycles[classes.of[moving[n]]],
+      );
     };
     const estimate = await count(subchain(chain, moving, places), leaving, worth, reached);
     moving.forEach((state, n) => {

@@ -18,7 +18,15 @@ export interface Start<State = Name> {
 
 export const START_KEYS = ['from', 'distribution'];
 const QUESTION_KEYS = ['reach', 'avoid', 'until', 'average', 'horizon'] as const;
-const WORK_KEYS = ['backend', 'device', 'method', 'maxSweeps', 'timeLimitMs', 'signal', 'onProgress'] as const;
+const WORK_KEYS = [
+  'backend',
+  'device',
+  'method',
+  'maxSweeps',
+  'timeLimitMs',
+  'signal',
+  'onProgress',
+] as const;
 const TOLERANCE_KEYS = ['tolerance', 'relativeTolerance', 'valueFloor'] as const;
 export const OCCUPANCY_KEYS = [...START_KEYS, ...QUESTION_KEYS, ...WORK_KEYS, ...TOLERANCE_KEYS];
 
@@ -36,7 +44,16 @@ export interface OccupancyOptions<State = Name>
 /** Where the process spends its time under one policy, with proved bounds. */
 export interface Occupancy<State = Name> extends Pick<
   Result,
-  'status' | 'values' | 'lower' | 'upper' | 'backend' | 'backendReason' | 'adapter' | 'sweeps' | 'elapsedMs' | 'notices'
+  | 'status'
+  | 'values'
+  | 'lower'
+  | 'upper'
+  | 'backend'
+  | 'backendReason'
+  | 'adapter'
+  | 'sweeps'
+  | 'elapsedMs'
+  | 'notices'
 > {
   /** What the numbers are: long-run shares of time, or expected numbers of visits. */
   measure: 'share' | 'visits' | 'discounted-visits';
@@ -74,7 +91,10 @@ export function stateIndexer<State>({ states, stateCount }: Pick<Model<State>, '
 /** As for a row of the model. */
 const SUM_SLACK = 1e-5;
 
-function distributionOf<State>(model: Model<State, unknown>, given: NonNullable<Start<State>['distribution']>) {
+function distributionOf<State>(
+  model: Model<State, unknown>,
+  given: NonNullable<Start<State>['distribution']>,
+) {
   let chances: Float64Array = new Float64Array(model.stateCount);
   if (given instanceof Map) {
     const indexOf = stateIndexer(model);
@@ -88,13 +108,18 @@ function distributionOf<State>(model: Model<State, unknown>, given: NonNullable<
     );
   }
   const sum = sumRange(chances, 0, chances.length);
-  if (Math.abs(sum - 1) > SUM_SLACK) throw new InputError(`The starting probabilities must sum to 1, found ${sum}.`);
+  if (Math.abs(sum - 1) > SUM_SLACK)
+    throw new InputError(`The starting probabilities must sum to 1, found ${sum}.`);
   return chances.map((chance) => chance / sum);
 }
 
 /** The probability of starting in each state. */
-export function startOf<State>(model: Model<State, unknown>, { from, distribution }: Start<State>): Float64Array {
-  if (from !== undefined && distribution !== undefined) throw new InputError('Give only one of from and distribution.');
+export function startOf<State>(
+  model: Model<State, unknown>,
+  { from, distribution }: Start<State>,
+): Float64Array {
+  if (from !== undefined && distribution !== undefined)
+    throw new InputError('Give only one of from and distribution.');
   if (distribution !== undefined) return distributionOf(model, distribution);
   const usual = model.initialStates?.length ? Array.from(model.initialStates) : [0];
   const states = new Set(from === undefined ? usual : [stateIndexer(model)(from)]);

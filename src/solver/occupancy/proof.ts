@@ -27,9 +27,11 @@ export function proveLifetimes(chain: Chain, proposal: Float64Array, residual: F
   for (let state = 0; state < size; state++) {
     const terms = offsets[state + 1] - offsets[state];
     let onward = 0;
-    for (let t = offsets[state]; t < offsets[state + 1]; t++) onward += probabilities[t] * proposal[targets[t]];
+    for (let t = offsets[state]; t < offsets[state + 1]; t++)
+      onward += probabilities[t] * proposal[targets[t]];
     residual[state] = 1 + onward - proposal[state];
-    const error = terms && (errors[state] + (terms + 2) * UNIT) * onward + terms * (underflow + UNDERFLOW) * longest;
+    const error =
+      terms && (errors[state] + (terms + 2) * UNIT) * onward + terms * (underflow + UNDERFLOW) * longest;
     leastDrift = Math.min(leastDrift, below(proposal[state] - above(onward + above(error))));
   }
   if (!(leastDrift > 0)) return { longest: Infinity };
@@ -100,7 +102,10 @@ export function proveVisits(
   const noise = (2 * sum((state) => residual.errors[state])) / future || 0;
   const stepsFor = (halvings: number) => Math.ceil(above(HALF_LIFE * longest * halvings));
   const most = Math.max(noise, aim.relative / stepsFor(1));
-  const halvings = Math.max(1, Math.min(MOST_HALVINGS, Math.ceil(Math.log2((4 * most * future) / aim.slack)) || 1));
+  const halvings = Math.max(
+    1,
+    Math.min(MOST_HALVINGS, Math.ceil(Math.log2((4 * most * future) / aim.slack)) || 1),
+  );
   const steps = stepsFor(halvings);
   const wanted = Math.max(noise, Math.min(aim.relative, LOOSEST / 2) / steps);
   const eta = wanted * steps < LOOSEST ? wanted : 0;

@@ -75,10 +75,13 @@ async function afterFirstStep<State, Action>(
   const rest = { ...options, horizon: options.horizon! - 1, stagePolicies: undefined };
   const stages = policy && stagesOf(model, policy, options.horizon);
   if (rest.horizon > 0) {
-    return stages ? evaluatePolicy(model, stages.length > 1 ? stages.slice(1) : stages[0], rest) : solve(model, rest);
+    return stages
+      ? evaluatePolicy(model, stages.length > 1 ? stages.slice(1) : stages[0], rest)
+      : solve(model, rest);
   }
   // `lookAhead` allows for the error with which numbers are read.
-  const given = options.terminalValues && toFloats('terminalValues', options.terminalValues, model.stateCount);
+  const given =
+    options.terminalValues && toFloats('terminalValues', options.terminalValues, model.stateCount);
   const last = new Float64Array(model.stateCount).map((_, state) =>
     stops?.stopped[state] ? stopValue(options, stops, state) : (given?.[state] ?? 0),
   );
@@ -98,7 +101,9 @@ export async function compareActions<State, Action>(
   checkKeys(options, [...SOLVE_KEYS, 'policy'], 'compareActions');
   const { policy, start: _start, delta: _delta, checkpoint: _checkpoint, ...question } = options;
   checkCriterion(model, question);
-  const asked = (['reach', 'until', 'average', 'horizon'] as const).find((name) => (question[name] ?? false) !== false);
+  const asked = (['reach', 'until', 'average', 'horizon'] as const).find(
+    (name) => (question[name] ?? false) !== false,
+  );
   if (result.criterion !== (asked ?? 'total')) {
     throw new InputError(
       `The result is for ${show(result.criterion)}, but the options ask for ${show(asked ?? 'total')}: ` +

@@ -26,7 +26,10 @@ function askPolicy<State, Action>(
   });
 }
 
-export function choicesOf<State, Action>(model: Model<State, Action>, policy: Policy<State, Action>): Int32Array {
+export function choicesOf<State, Action>(
+  model: Model<State, Action>,
+  policy: Policy<State, Action>,
+): Int32Array {
   const { stateCount, stateOffsets, rewards } = model;
   const choices = toFloats(
     'policy',
@@ -59,7 +62,8 @@ export function stagesOf<State, Action>(
   policy: Policies<State, Action>,
   horizon?: number,
 ): Int32Array[] {
-  const isList = Array.isArray(policy) && (typeof policy[0] === 'function' || policy[0]?.length !== undefined);
+  const isList =
+    Array.isArray(policy) && (typeof policy[0] === 'function' || policy[0]?.length !== undefined);
   if (!isList) return [choicesOf(model, policy as Policy<State, Action>)];
   if (policy.length !== horizon) {
     const found = horizon === undefined ? 'there is no horizon' : `the horizon is ${horizon}`;

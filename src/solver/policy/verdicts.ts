@@ -7,7 +7,10 @@ import type { Bounds } from './intervals.js';
  */
 export type Verdict = 'best' | 'tied' | 'worse';
 
-export function verdictsOf({ stateCount, stateOffsets, rewards, minimize }: AnyModel, bounds: Bounds): Verdict[] {
+export function verdictsOf(
+  { stateCount, stateOffsets, rewards, minimize }: AnyModel,
+  bounds: Bounds,
+): Verdict[] {
   const [sign, sure, hoped] = minimize ? [-1, bounds.upper, bounds.lower] : [1, bounds.lower, bounds.upper];
   const verdicts: Verdict[] = [];
   for (let state = 0; state < stateCount; state++) {
@@ -17,7 +20,8 @@ export function verdictsOf({ stateCount, stateOffsets, rewards, minimize }: AnyM
     const isRival = (row: number) => Number.isFinite(rewards[row]) && sign * hoped[row] >= bar;
     let rivals = 0;
     for (let row = from; row < to; row++) if (isRival(row)) rivals++;
-    for (let row = from; row < to; row++) verdicts.push(isRival(row) ? (rivals > 1 ? 'tied' : 'best') : 'worse');
+    for (let row = from; row < to; row++)
+      verdicts.push(isRival(row) ? (rivals > 1 ? 'tied' : 'best') : 'worse');
   }
   return verdicts;
 }
