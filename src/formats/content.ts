@@ -68,9 +68,9 @@ export function counted(count: number, noun: string): string {
 const MOST_LISTED = 5;
 
 /** The first few of some values, for a message. */
-export function listed(values: readonly unknown[]): string {
-  const more = values.length > MOST_LISTED ? [`and ${values.length - MOST_LISTED} more`] : [];
-  return [...values.slice(0, MOST_LISTED).map(show), ...more].join(', ');
+export function listed(values: readonly unknown[], most = MOST_LISTED): string {
+  const more = values.length > most ? [`and ${values.length - most} more`] : [];
+  return [...values.slice(0, most).map(show), ...more].join(', ');
 }
 
 /** Whether a name has one of these words in it, as "holding cost", "holding_cost" and "holdingCost" have "cost". */

@@ -1,9 +1,8 @@
 import type { Content } from './content.js';
 import type { IdTable } from './ids.js';
-import { placeAt } from './io/lines.js';
 import { arrange, type Arranged, type Runs } from './table.js';
 
-export interface NamedRows extends Pick<Arranged, 'reorder'> {
+export interface NamedRows extends Pick<Arranged, 'reorder' | 'perRow'> {
   content: Omit<Content, 'rewards' | 'notices'>;
   /** The code of each state. */
   stateCodes: Uint32Array;
@@ -16,7 +15,7 @@ export interface NamedRows extends Pick<Arranged, 'reorder'> {
  * it. Named states stand in the order of `declared`, then of their first rows, then of their first mention.
  */
 export function namedRows(
-  file: string,
+  placeOf: (line: number, action: number) => string,
   runs: Runs,
   ids: { states: IdTable; actions: IdTable },
   declared: Uint32Array = new Uint32Array(0),
@@ -30,7 +29,7 @@ export function namedRows(
     ...rows,
     states: stateCodes.every((code, state) => code === state) ? undefined : ids.states.namesOf(stateCodes),
     actions: ids.actions.namesOf(actionCodes),
-    placeOf: (row: number) => placeAt(file, lines[row]),
+    placeOf: (row: number) => placeOf(lines[row], actionCodes[row]),
   };
-  return { content, stateCodes, actionCodes, reorder };
+  return { content, stateCodes, actionCodes, reorder, perRow };
 }

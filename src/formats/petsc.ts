@@ -6,7 +6,7 @@ import { refusal, type Source } from './io/source.js';
 import type { ReadOptions } from './options.js';
 
 /** In place of the number of entries, this marks a dense matrix. */
-const DENSE = -1;
+export const DENSE = -1;
 
 interface Shaped {
   source: { name: string };

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Model } from '../model/model.js';
 import type { Content } from './content.js';
-import { formatOf } from './detect.js';
+import { formatsOf } from './detect.js';
 import { withoutIdleEnds } from './idle-ends.js';
 import { openSource } from './io/open.js';
 import { refusal, type ModelFile, type Source } from './io/source.js';
@@ -24,15 +24,17 @@ async function openAll(files: Files, options: ReadOptions, watch: Watch): Promis
 
 async function readSources(sources: Source[], options: ReadOptions): Promise<Content & { file: string }> {
   const file = sources[0].name;
-  const [format, ...others] = sources.map(formatOf);
-  const stranger = others.findIndex((other) => other !== format);
+  const [format, ...others] = formatsOf(sources);
+  const stranger = others.findIndex((other) => other.load !== format.load);
   if (stranger >= 0) {
     throw refusal(
       sources[stranger + 1].name,
       `it is ${others[stranger].title}, but ${file} is ${format.title}`,
     );
   }
-  const unused = FORMAT_OPTIONS.find((key) => options[key] !== undefined && !format.options.includes(key));
+  const unused = FORMAT_OPTIONS.find(
+    (key) => options[key] !== undefined && ![format, ...others].some((each) => each.options.includes(key)),
+  );
   if (unused) throw refusal(file, `${flagOf(unused)} does not apply, as the file is ${format.title}`);
   const reader = await format.load();
   const given = await reader.read(sources, options).catch((error) => {
@@ -50,7 +52,13 @@ async function readSources(sources: Source[], options: ReadOptions): Promise<Con
 /** Everything in the files, and the name by which messages call them. */
 export function readContent(files: Files, options: ReadOptions): Promise<Content & { file: string }> {
   const watch = new Watch(options);
-  return watch.race(async () => readSources(await openAll(files, options, watch), options));
+  const onProgress: ReadOptions['onProgress'] = (progress) => {
+    watch.progress = `${progress.states} states had been found.`;
+    options.onProgress?.(progress);
+  };
+  return watch.race(async () =>
+    readSources(await openAll(files, options, watch), { ...options, onProgress }),
+  );
 }
 
 /**

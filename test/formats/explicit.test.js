@@ -111,7 +111,6 @@ test.each([
   [{ 'm.tra': LOOP, 'm.trew': '1 1 1\n0 1 0 5\n' }, /m\.trew, line 2: state 0 has no choice 1/],
   [{ 'm.tra': LOOP, 'n.tra': LOOP }, /n\.tra, line 1: the model has its transitions already/],
   [{ 'm.lab': '0="init"\n' }, /give the \.tra file too/],
-  [{ 'm.prism': 'mdp\nmodule m\nendmodule' }, /source of a model/],
 ])('refuses %j', async (files, message) => {
   expect(await refusalOf(readFiles(files, noReward))).toMatch(message);
 });

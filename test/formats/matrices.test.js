@@ -139,7 +139,7 @@ describe('NumPy', () => {
 
   test('a workbook is told apart from an .npz', async () => {
     const bytes = await zip({ '[Content_Types].xml': Buffer.from('<Types/>') });
-    expect(await refusalOf(readFiles({ 'm.xlsx': bytes }))).toMatch(/save its sheet as CSV/);
+    expect(await refusalOf(readFiles({ m: bytes }))).toMatch(/the workbook has no/);
   });
 });
 

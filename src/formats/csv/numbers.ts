@@ -33,6 +33,13 @@ function parseWith(mark: Mark, text: string): number {
   return text.includes('.') ? NaN : parseNumber(text.replaceAll(',', '.'));
 }
 
+/** The number in a cell under either decimal mark, or NaN. It is good enough to recognise a table by. */
+export function roughNumber(cell = ''): number {
+  const text = bare(cell);
+  const value = parseWith(/^-?0,/.test(text) ? ',' : '.', text);
+  return Number.isNaN(value) ? parseWith(',', text) : value;
+}
+
 /** Reads the numbers of one table, and learns its decimal mark from those that can be read in one way only. */
 export class NumberCells {
   private readonly file: string;
@@ -50,12 +57,12 @@ export class NumberCells {
     this.certainMark = isGiven ? mark.charCodeAt(0) : -1;
   }
 
-  /** `what` names the column. A probability is never in the thousands. */
-  read(record: CsvRecord, column: number, what: string): number {
+  /** `what` names the column. `isSmall` says that the number cannot be in the thousands. */
+  read(record: CsvRecord, column: number, what: string, isSmall = false): number {
     const plain = record.decimal(column, this.certainMark);
     if (!Number.isNaN(plain)) return plain;
     const cell = record.cell(column);
-    const value = this.readFormatted(bare(cell), record.line, what === 'probability');
+    const value = this.readFormatted(bare(cell), record.line, isSmall);
     if (!Number.isNaN(value)) return value;
     const found = cell.trim() ? show(cell) : 'an empty cell';
     throw refusal(placeAt(this.file, record.line), `the ${what} must be a number, found ${found}`);

@@ -1,129 +1,132 @@
-import { show } from '../../check.js';
-import { Growable } from '../../model/builders/growable.js';
-import { counted, type Content, type Reward } from '../content.js';
-import { IdTable } from '../ids.js';
-import { refusal, type Source } from '../io/source.js';
-import { expectedLines } from '../io/text.js';
-import { namedRows, type NamedRows } from '../named-rows.js';
+import { isNearOne } from '../../model/row-rules.js';
+import type { Rows } from '../../model/model.js';
+import { sumRange } from '../../rounding.js';
+import type { Content } from '../content.js';
+import { terminalNotice } from '../endings.js';
+import { hasMagic, refusal, type Source } from '../io/source.js';
 import type { ReadOptions } from '../options.js';
-import { TransitionTable } from '../table.js';
-import { nameIn } from './cells.js';
-import { findLayout } from './header.js';
-import { withNumbers, type NumberCells } from './numbers.js';
+import { checkAlike, recognise, type Candidate } from './recognise.js';
+import { findRewardTable } from './reward-table.js';
+import { readRewards } from './rewards.js';
+import { speaksOfReward } from './roles.js';
 import { likelySlips } from './slips.js';
-import { eachRow, type Table } from './rows.js';
+import { holdsTransitions, tableNotices, type Table } from './table.js';
+import { readTransitions, type Transitions } from './transitions.js';
 
-interface Ids {
-  states: IdTable;
-  actions: IdTable;
-}
-
-async function readTransitions(table: Table, numbers: NumberCells, options: ReadOptions) {
-  const { source, columns, rewards: rewardColumns } = table;
-  const ids: Ids = { states: new IdTable(nameIn), actions: new IdTable(nameIn) };
-  const expected = options.outcome === undefined ? expectedLines(source) : undefined;
-  const transitions = new TransitionTable(expected);
-  const earned = rewardColumns.map(() => new Growable(Float64Array, expected));
-  const flags = new Growable(Uint8Array);
-  const notices: string[] = [];
-  await eachRow(table, numbers, options, notices, (row) => {
-    const state = row.code(ids.states, columns.state, 'state');
-    transitions.select(state, row.code(ids.actions, columns.action, 'action'), row.record.line);
-    transitions.add(row.code(ids.states, columns.next, 'next state'), row.probability(columns.probability));
-    for (let i = 0; i < earned.length; i++) earned[i].push(row.reward(rewardColumns[i].index));
-    if (columns.terminated !== undefined) flags.push(row.flag(columns.terminated));
-  });
-  if (!transitions.length) {
-    const which =
-      options.outcome === undefined ? 'below its header' : `with --outcome ${show(options.outcome)}`;
-    throw refusal(source.name, `it has no transitions ${which}`);
-  }
-  if (columns.probability === undefined)
-    notices.push(`${source.name} has no probability column, so each is 1.`);
-  const named = namedRows(source.name, transitions.finish(), ids);
-  const rewards: Reward[] = rewardColumns.map(({ name, isCost }, i) => {
-    return { name, isCost, transitions: named.reorder(earned[i].finish()) };
-  });
-  const ends = flags.length ? named.reorder(flags.finish()) : undefined;
-  return { named, ids, rewards, ends, notices };
-}
-
-/** A second table, with a reward for each state and action or for each state. */
-async function readRewards(
-  table: Table,
-  numbers: NumberCells,
-  options: ReadOptions,
-  named: NamedRows,
-  ids: Ids,
-) {
-  const { columns } = table;
-  const { stateOffsets } = named.content;
-  const states = new Map<number, number>();
-  named.stateCodes.forEach((code, state) => states.set(code, state));
-  const part = columns.action === undefined ? 'states' : 'rows';
-  const seen = new Uint8Array(part === 'rows' ? named.actionCodes.length : states.size);
-  const values = table.rewards.map(() => new Float64Array(seen.length));
-  const notices: string[] = [];
-  await eachRow(table, numbers, options, notices, (row) => {
-    let at =
-      states.get(row.code(ids.states, columns.state, 'state')) ??
-      row.fail('no transition mentions this state');
-    if (part === 'rows') {
-      const own = named.actionCodes.subarray(stateOffsets[at], stateOffsets[at + 1]);
-      const action = own.indexOf(row.code(ids.actions, columns.action, 'action'));
-      if (action < 0) row.fail('this state and action have no transitions');
-      at = stateOffsets[at] + action;
-    }
-    if (seen[at]++) row.fail('an earlier line gives this reward already');
-    table.rewards.forEach(({ index }, i) => (values[i][at] = row.reward(index)));
-  });
-  const missing = seen.reduce((count, mark) => count + 1 - mark, 0);
-  if (missing) {
-    notices.push(
-      `${table.source.name} leaves out ${counted(missing, part === 'rows' ? 'action' : 'state')}: reward 0.`,
+/** A workbook stands for its sheets. */
+async function withSheets(sources: Source[], options: ReadOptions, notices: string[]): Promise<Source[]> {
+  const tables: Source[] = [];
+  for (const source of sources) {
+    const isWorkbook = hasMagic(source.head, 'PK\x03\x04');
+    tables.push(
+      ...(isWorkbook
+        ? await (await import('../xlsx/sheets.js')).sheetsOf(source, options, notices)
+        : [source]),
     );
   }
-  const rewards = table.rewards.map(({ name, isCost }, i): Reward => ({ name, isCost, [part]: values[i] }));
-  return { rewards, notices };
+  return tables;
 }
 
-function sortTables(sources: Source[], options: ReadOptions, notices: string[]): [Table, Table | undefined] {
-  const isPair = sources.length > 1;
-  if (isPair && options.columns !== undefined)
-    throw refusal('--columns', 'it describes one file, not several');
-  const tables = sources.map((source) => ({ ...findLayout(source, options, isPair, notices), source }));
-  const main = tables.find(({ columns }) => columns.next !== undefined);
-  if (!main) throw refusal(sources[0].name, 'it holds only rewards; give the file of transitions too');
-  const others = tables.filter((table) => table !== main);
-  const extra = others.find(({ columns }, i) => i > 0 || columns.next !== undefined);
-  if (extra)
-    throw refusal(extra.source.name, 'a CSV model is one table of transitions and at most one of rewards');
-  if (options.outcome !== undefined && main.columns.outcome === undefined) {
-    throw refusal(main.source.name, '--outcome does not apply, as there is no idoutcome column');
-  }
-  if (!others.length || !main.rewards.length) return [main, others[0]];
-  notices.push(`Ignored ${others[0].source.name}, because ${main.source.name} has rewards of its own.`);
-  return [main, undefined];
+function arePercentages({ rowOffsets, probabilities }: Rows): boolean {
+  return rowOffsets.subarray(1).every((end, row) => {
+    const length = end - rowOffsets[row];
+    return !length || isNearOne(sumRange(probabilities, rowOffsets[row], end) / 100, length);
+  });
+}
+
+/** A workbook may have sheets of notes, so only a sheet that was asked for, or that speaks of rewards, is read. */
+function mayHoldRewards({ title, samples, table }: Candidate, options: ReadOptions): boolean {
+  const [{ source, records }] = samples;
+  const isWanted = source.sheet === undefined || options.sheet !== undefined;
+  return (
+    isWanted || !!table || /^[rc]$/i.test(title) || [title, ...(records[0]?.cells ?? [])].some(speaksOfReward)
+  );
+}
+
+async function otherRewards(
+  others: Candidate[],
+  { table: main, samples: own }: Required<Candidate>,
+  model: Transitions,
+  options: ReadOptions,
+) {
+  const nameOf = ({ samples }: Candidate) => samples[0].source.name;
+  const [second, third] = others.filter((other) => mayHoldRewards(other, options));
+  const notices = others.flatMap((other) =>
+    mayHoldRewards(other, options)
+      ? []
+      : `Ignored ${nameOf(other)}. If it holds rewards, list it in --sheet after the transitions.`,
+  );
+  if (third)
+    throw refusal(
+      nameOf(third),
+      `it is no table of transitions, and ${nameOf(second)} would be the one table of rewards`,
+    );
+  if (second && main.rewards.length)
+    notices.push(`Ignored ${nameOf(second)}, because ${main.source.name} has rewards of its own.`);
+  if (!second || main.rewards.length) return { rewards: model.rewards, notices };
+  // "0,5" is a state and its reward, except beside a table in which commas are decimal marks.
+  const hasDecimalCommas =
+    options.decimalMark === ',' ||
+    own.some(
+      ({ delimiter, records }) =>
+        delimiter === main.delimiter &&
+        records.some(({ cells }) => cells.some((cell) => /^-?\d+,\d+$/.test(cell))),
+    );
+  const samples = second.samples.filter(
+    ({ delimiter }) => delimiter !== ',' || !hasDecimalCommas || second.table,
+  );
+  const read = await readRewards(findRewardTable(samples, second.title, model, options), model, options);
+  return { rewards: read.rewards, notices: [...notices, ...read.notices] };
+}
+
+/** What in the tables could make a row miss its sum. */
+function suspicions([{ ignored, nexts, guesses }]: Table[], hasTerminal: boolean): string[] {
+  return [
+    ignored.length && !nexts && 'If an ignored column matters, say what each is with --columns.',
+    !nexts &&
+      guesses.some((guess) => guess.includes('no known header')) &&
+      'The columns were guessed: if they are others, give --columns.',
+    nexts &&
+      hasTerminal &&
+      'A column without a row was read as a next state: if it is a reward, name it with --reward.',
+  ].filter((hint) => typeof hint === 'string');
 }
 
 export async function read(sources: Source[], options: ReadOptions): Promise<Content> {
   const notices: string[] = [];
-  const [main, second] = sortTables(sources, options, notices);
-  const readTable = <T>({ source, delimiter }: Table, readWith: (numbers: NumberCells) => Promise<T>) =>
-    withNumbers(source.name, delimiter, options.decimalMark, readWith);
-  const first = await readTable(main, (numbers) => readTransitions(main, numbers, options));
-  const extra =
-    second &&
-    (await readTable(second, (numbers) => readRewards(second, numbers, options, first.named, first.ids)));
-  const slips = likelySlips(first.named.content);
-  const ignoring = main.ignored.length
-    ? ['If an ignored column matters, say what each is with --columns.']
-    : [];
+  const candidates = await recognise(await withSheets(sources, options, notices), options);
+  const isMain = (candidate: Candidate): candidate is Required<Candidate> =>
+    !!candidate.table && holdsTransitions(candidate.table);
+  const mains = candidates.filter(isMain);
+  checkAlike(mains, options);
+  const tables = mains.map(({ table }) => table);
+  const [main] = tables;
+  if (options.outcome !== undefined && main.columns.outcome === undefined)
+    throw refusal(main.source.name, '--outcome does not apply, as there is no idoutcome column');
+  const model = await readTransitions(
+    tables,
+    mains.map(({ title }) => title),
+    options,
+  );
+  const { content } = model.named;
+  const earned = await otherRewards(
+    candidates.filter((candidate) => !isMain(candidate)),
+    mains[0],
+    model,
+    options,
+  );
+  const slips = likelySlips(content);
+  const inPercent = !!main.nexts && !options.transpose && arePercentages(content);
+  notices.push(...tables.flatMap(tableNotices), ...model.notices, ...earned.notices, ...slips);
+  if (inPercent)
+    notices.push(`Every row of ${main.source.name} sums to 100, so its numbers were read as percentages.`);
   return {
-    ...first.named.content,
-    rewards: (extra ?? first).rewards,
-    ends: first.ends,
-    notices: [...notices, ...first.notices, ...(extra?.notices ?? []), ...slips],
-    sumHint: [...ignoring, ...slips].join(' '),
+    ...content,
+    rewards: earned.rewards,
+    ends: model.ends,
+    isMatrix: !!main.nexts || main.columns.action === undefined,
+    inPercent,
+    notices,
+    sumHint: [...suspicions(tables, terminalNotice(content).length > 0), ...slips].join(' '),
   };
 }

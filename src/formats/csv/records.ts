@@ -1,4 +1,5 @@
 import Papa from 'papaparse';
+import { MOST_COLUMNS } from '../content.js';
 import { placeAt } from '../io/lines.js';
 import { refusal, type Source } from '../io/source.js';
 import { countLines, lineBlocks } from '../io/text.js';
@@ -7,6 +8,9 @@ import { CsvRecord } from './record.js';
 /** In order of preference. A comma comes late because it may be a decimal mark. */
 export const DELIMITERS = ['\t', ';', '|', ',', ' '];
 
+/** Room for the most columns, each with a long number. */
+export const LONGEST_ROW = 2 ** 22;
+export const TOO_WIDE = `the line has more than the limit of ${MOST_COLUMNS} columns`;
 /** A record whose quote is still open is parsed again with each block, so it has to stay short. */
 const LONGEST_RECORD = 2 ** 20;
 /** A line of one cell that begins so is skipped. The backticks come with a table copied from Markdown. */
@@ -73,7 +77,10 @@ class Splitter {
   private offer(): void {
     const { record } = this;
     record.line = this.line++;
-    const isComment = !record.startsWithDigit(0) && COMMENT.test(record.cell(0)) && record.isBlankFrom(1);
+    const first = record.startsWithDigit(0) ? '' : record.cell(0);
+    // Spaces cut a comment into words.
+    const isComment =
+      COMMENT.test(first) && (record.isBlankFrom(1) || (first === '#' && this.delimiter === ' '));
     if (!isComment && !record.isBlankFrom(0)) this.visit(record);
   }
 }
@@ -108,11 +115,14 @@ export async function eachRecord(
   notices: string[],
   visit: Visit,
 ): Promise<void> {
-  const splitter = new Splitter(delimiter, visit);
+  const splitter = new Splitter(delimiter, (record) => {
+    if (record.length > MOST_COLUMNS) throw refusal(placeAt(source.name, record.line), TOO_WIDE);
+    visit(record);
+  });
   const check = (problem: string | undefined): void => {
     if (problem) throw refusal(placeAt(source.name, splitter.line), problem);
   };
-  for await (let block of lineBlocks(source, notices)) {
+  for await (let block of lineBlocks(source, notices, LONGEST_ROW)) {
     for (; splitter.line < firstLine && block; splitter.line++) block = block.slice(block.indexOf('\n') + 1);
     check(splitter.split(block));
   }

@@ -1,8 +1,8 @@
 import { show } from '../../check.js';
 import type { Name } from '../../model/model.js';
 import type { Content } from '../content.js';
+import { terminalNotice } from '../endings.js';
 
-const MOST_LISTED = 5;
 /** Names beyond this many were not typed by hand. */
 const MOST_TYPED = 100_000;
 
@@ -20,22 +20,10 @@ function caseTwins(noun: string, names: ArrayLike<Name> = []): string[] {
 }
 
 /** A mistyped name makes a new state or action, and perhaps a valid model. These sentences point to the likely ones. */
-export function likelySlips({
-  states = [],
-  actions,
-  stateOffsets,
-}: Pick<Content, 'states' | 'actions' | 'stateOffsets'>): string[] {
-  const terminal: string[] = [];
-  for (let state = 0; state < states.length && terminal.length <= MOST_LISTED; state++) {
-    if (typeof states[state] === 'string' && stateOffsets[state] === stateOffsets[state + 1]) {
-      terminal.push(terminal.length < MOST_LISTED ? show(states[state]) : 'and more');
-    }
-  }
+export function likelySlips(content: Pick<Content, 'states' | 'actions' | 'stateOffsets'>): string[] {
   return [
-    ...caseTwins('states', states),
-    ...caseTwins('actions', actions),
-    ...(terminal.length
-      ? [`These states have no rows of their own, so they are terminal: ${terminal.join(', ')}.`]
-      : []),
+    ...caseTwins('states', content.states),
+    ...caseTwins('actions', content.actions),
+    ...terminalNotice(content),
   ];
 }

@@ -85,7 +85,12 @@ class Environment {
   finish(notices: string[]): Content {
     if (!this.table.length) throw refusal(this.file, `it has no transitions; expected ${SHAPE}`);
     const declared = this.declared.finish();
-    const { content, reorder, stateCodes } = namedRows(this.file, this.table.finish(), this.ids, declared);
+    const { content, reorder, stateCodes } = namedRows(
+      (line) => placeAt(this.file, line),
+      this.table.finish(),
+      this.ids,
+      declared,
+    );
     const entries = new Uint32Array(stateCodes.length);
     for (const state of declared) entries[state]++;
     const withEntries = (test: (count: number) => boolean) =>

@@ -45,6 +45,11 @@ export class ByteReader {
     return bytes;
   }
 
+  /** The next `length` bytes, in chunks. */
+  async *stretch(length: number): Chunks {
+    for (let left = length; left > 0; left -= CHUNK_SIZE) yield await this.take(Math.min(left, CHUNK_SIZE));
+  }
+
   /** Visits `count` items of `size` bytes in batches. `first` is the number of the batch's first item. */
   async batches(
     count: number,

@@ -21,6 +21,8 @@ export interface Source {
   /** The most bytes that it may expand to. */
   readonly limit: number;
   readonly encoding?: string;
+  /** The sheet's own name, if this is a sheet of a workbook as text with tabs. */
+  readonly sheet?: string;
   chunks(): Chunks;
   /** Throws once the reading has to stop. `chunks` sees to that; other long work calls this now and then. */
   checkStop(): void;

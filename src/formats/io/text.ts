@@ -6,6 +6,8 @@ import { CHUNK_SIZE, concat } from './streams.js';
 const FALLBACK_ENCODING = 'windows-1252';
 /** Room for a row of two million successors on one line. */
 const LONGEST_LINE = 2 ** 26;
+/** Half of the longest string that engines make. */
+const LONGEST_TEXT = 2 ** 28;
 /** UTF-8 spends at most this many bytes after a character's first. */
 const MOST_CONTINUATIONS = 3;
 
@@ -107,7 +109,11 @@ export async function* textPieces(source: Source, notices: string[]): AsyncGener
 }
 
 /** A file's text in blocks of whole lines. Each block ends in "\n". */
-export async function* lineBlocks(source: Source, notices: string[]): AsyncGenerator<string> {
+export async function* lineBlocks(
+  source: Source,
+  notices: string[],
+  longest = LONGEST_LINE,
+): AsyncGenerator<string> {
   let rest = '';
   for await (const piece of textPieces(source, notices)) {
     const end = piece.lastIndexOf('\n') + 1;
@@ -117,13 +123,24 @@ export async function* lineBlocks(source: Source, notices: string[]): AsyncGener
       rest = '';
     }
     rest += piece.slice(end);
-    if (rest.length > LONGEST_LINE) {
-      throw refusal(source.name, `a line is longer than the limit of ${LONGEST_LINE} characters`);
+    if (rest.length > longest) {
+      throw refusal(source.name, `a line is longer than the limit of ${longest} characters`);
     }
   }
   // DOS editors end a file with Ctrl-Z.
   if (rest.endsWith('\x1a')) rest = rest.slice(0, -1);
   if (rest) yield `${rest}\n`;
+}
+
+/** All of a file's text, for a format that cannot be read in pieces. */
+export async function wholeText(source: Source, notices: string[]): Promise<string> {
+  let text = '';
+  for await (const piece of textPieces(source, notices)) {
+    if (text.length + piece.length > LONGEST_TEXT)
+      throw refusal(source.name, `it is longer than the limit of ${LONGEST_TEXT} characters`);
+    text += piece;
+  }
+  return text;
 }
 
 export function countLines(text: string): number {

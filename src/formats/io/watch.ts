@@ -13,6 +13,8 @@ const PAUSE_EVERY_MS = 50;
 
 /** Holds one reading to its signal and its time limit. */
 export class Watch {
+  /** How far the work has got, as a sentence for the error. */
+  progress = '';
   private readonly signal?: AbortSignal;
   private readonly deadline: number;
   private lastPause = performance.now();
@@ -25,7 +27,10 @@ export class Watch {
   check(): void {
     this.signal?.throwIfAborted();
     if (performance.now() >= this.deadline)
-      throw new DOMException('The time limit passed before the model was read.', 'TimeoutError');
+      throw new DOMException(
+        `The time limit passed before the model was read. ${this.progress}`.trim(),
+        'TimeoutError',
+      );
   }
 
   async *over(chunks: Chunks): Chunks {

@@ -1,24 +1,11 @@
 import { show } from '../../check.js';
 import { Growable } from '../../model/builders/growable.js';
+import { product, type Tensor, type Visit } from '../arrays/tensor.js';
 import { ByteReader, readWhole } from '../io/bytes.js';
 import { hasMagic } from '../io/source.js';
 import type { Chunks } from '../io/streams.js';
 
-/** Takes an entry and its indices, of which those beyond the array's dimensions are 0. */
-export type Visit = (value: number, i: number, j: number, k: number) => void;
-
-/** An array of up to three dimensions, dense or sparse, that is read only when asked. */
-export interface Tensor {
-  name: string;
-  /** The file and member, for messages. */
-  place: string;
-  shape: number[];
-  /** Visits the entries other than 0. A sparse array may repeat an index: those entries add up. */
-  each(visit: Visit): Promise<void>;
-}
-
 export interface DenseArray extends Tensor {
-  /** All entries, with the last index running fastest. */
   numbers(): Promise<Float64Array>;
   /** The value of an array that holds one string. */
   text(): Promise<string>;
@@ -70,6 +57,15 @@ async function readHeader(reader: ByteReader): Promise<Header> {
   return { descr, isFortran: order === 'True', shape: (sizes.match(/\d+/g) ?? []).map(Number) };
 }
 
+function problemWith(descr: string): string | undefined {
+  const type = descr.replace(/^[<>|=]/, '');
+  if (Object.hasOwn(GETTERS, type)) return undefined;
+  const cure =
+    '. np.savez pickles a sparse matrix or a ragged list, and pickled objects are never loaded. Save a sparse matrix in a file of ' +
+    'its own with scipy.sparse.save_npz and give both files, as "From Python and back" in docs/formats.md shows; stack a list first';
+  return `expected real numbers, found the dtype ${show(descr)}${type === 'O' ? cure : ''}`;
+}
+
 /** Visits the entries other than 0, each with its position in the data. */
 async function readEntries(
   reader: ByteReader,
@@ -77,11 +73,8 @@ async function readEntries(
 ): Promise<void> {
   const { descr, shape } = await readHeader(reader);
   const type = descr.replace(/^[<>|=]/, '');
-  if (!Object.hasOwn(GETTERS, type)) {
-    const hint =
-      type === 'O' ? '; stack the list into one array of numbers, as pickled objects are never loaded' : '';
-    reader.fail(`expected real numbers, found the dtype ${show(descr)}${hint}`);
-  }
+  const problem = problemWith(descr);
+  if (problem) reader.fail(problem);
   const [get, size, littleEndian] = [GETTERS[type], Number(type[1]), descr[0] !== '>'];
   await reader.batches(product(shape), size, (view, length, first) => {
     for (let i = 0; i < length; i++) {
@@ -89,10 +82,6 @@ async function readEntries(
       if (value !== 0) visit(value, first + i);
     }
   });
-}
-
-export function product(sizes: number[]): number {
-  return sizes.reduce((a, b) => a * b, 1);
 }
 
 /** Reads only the header of a .npy file. */
@@ -135,5 +124,5 @@ export async function openArray(name: string, place: string, chunks: () => Chunk
       const data = await bytes.take(Number(length) * (kind === 'U' ? 4 : 1));
       return String.fromCharCode(...data.filter(Boolean));
     });
-  return { name, place, shape, each, numbers, text };
+  return { name, place, shape, problem: problemWith(descr), each, numbers, text };
 }

@@ -1,6 +1,7 @@
 import { show } from '../../check.js';
+import type { Tensor, Visit } from '../arrays/tensor.js';
 import { refusal } from '../io/source.js';
-import type { DenseArray, Tensor, Visit } from './npy.js';
+import type { DenseArray } from './npy.js';
 
 /** The members that `scipy.sparse.save_npz` writes. */
 export const SPARSE_MEMBERS = [
@@ -97,5 +98,5 @@ export async function sparseTensor(
       if (!fits(i, 0) || !fits(j, 1) || !fits(k, 2)) fail(`an entry lies outside the shape ${show(shape)}`);
       visit(value, i, j, k);
     });
-  return { name, place: file, shape, each };
+  return { name, place: file, shape, isSparse: true, each };
 }

@@ -11,7 +11,7 @@ import { bitSet, bytes, indices, Members, raw, reals, wantStrings, type Slot } f
 import { decodeValuations } from './valuations.js';
 
 /** An index lists annotations, not states, so it is small. */
-const LARGEST_INDEX = 2 ** 24;
+export const LARGEST_INDEX = 2 ** 24;
 
 /** Each `want…` function asks for members, and returns a function that uses them once they have been read. */
 interface Job {

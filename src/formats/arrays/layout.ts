@@ -2,7 +2,7 @@ import { MAX_COUNT } from '../content.js';
 import { evenOffsets, groupBy } from '../grouping.js';
 import { refusal } from '../io/source.js';
 import type { ReadOptions } from '../options.js';
-import type { Tensor } from './npy.js';
+import { shapeText, type Tensor } from './tensor.js';
 
 type Axes = NonNullable<ReadOptions['axes']>;
 
@@ -19,10 +19,6 @@ export interface Layout {
   actions?: Uint32Array;
 }
 
-export function shapeText({ shape }: Tensor): string {
-  return `(${shape.join(', ')})`;
-}
-
 function grid(stateCount: number, actionCount: number) {
   return {
     stateCount,
@@ -32,19 +28,28 @@ function grid(stateCount: number, actionCount: number) {
   };
 }
 
-function cubeLayout(tensor: Tensor, given: Axes | undefined): Layout {
+function cubeLayout(tensor: Tensor, given: Axes | undefined, notices: string[]): Layout {
   const size = (axes: Axes, axis: string) => tensor.shape[axes.indexOf(axis)];
   const fitting = (['sat', 'ast', 'sta'] as const).filter((axes) => size(axes, 's') === size(axes, 't'));
-  const axes = given ?? fitting[0];
+  const usual = tensor.axes?.order;
+  if (tensor.axes?.isSure && given && given !== usual)
+    throw refusal(tensor.place, '--axes does not apply, as each cell is the matrix of one action');
+  const axes = given ?? (usual && (tensor.axes?.isSure || fitting.includes(usual)) ? usual : fitting[0]);
   if (!fitting.includes(axes)) {
     throw refusal(
       tensor.place,
       `its shape ${shapeText(tensor)} does not have as many targets as states${given ? ` under --axes ${given}` : ''}`,
     );
   }
-  if (!given && fitting.length > 1 && tensor.shape[0] > 1) {
+  const isOpen = !given && !tensor.axes?.isSure && fitting.length > 1 && tensor.shape[0] > 1;
+  if (isOpen && usual) {
+    notices.push(
+      `${tensor.place} was read as [state, target, action], as in MDPtoolbox. For another order, give --axes sat or --axes ast.`,
+    );
+  } else if (isOpen) {
     const choices =
-      '--axes sat for [state, action, target], as in QuantEcon, or --axes ast, as in pymdptoolbox';
+      '--axes sat for [state, action, target], as in QuantEcon, --axes ast for [action, state, target], as in pymdptoolbox, ' +
+      'or --axes sta for [state, target, action]';
     throw refusal(
       tensor.place,
       `its shape ${shapeText(tensor)} does not show which axis is the action; give ${choices}`,
@@ -116,12 +121,17 @@ function pairLayout(tensor: Tensor, { states, actions }: Pairs): Layout {
   };
 }
 
-export function layoutOf(tensor: Tensor, axes: Axes | undefined, pairs: Pairs | undefined): Layout {
+export function layoutOf(
+  tensor: Tensor,
+  axes: Axes | undefined,
+  pairs: Pairs | undefined,
+  notices: string[],
+): Layout {
   const { shape, place } = tensor;
   if (shape.length < 2 || shape.length > 3 || shape.includes(0)) {
     throw refusal(place, `transitions need two or three dimensions, found the shape ${shapeText(tensor)}`);
   }
-  if (shape.length === 3) return cubeLayout(tensor, axes);
+  if (shape.length === 3) return cubeLayout(tensor, axes, notices);
   if (pairs && axes) throw refusal(place, '--axes does not apply, as s_indices gives the order of the rows');
   return pairs ? pairLayout(tensor, pairs) : stackedLayout(tensor, axes);
 }
