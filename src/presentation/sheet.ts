@@ -119,7 +119,7 @@ export function sheetOf(model: Described, findings: Findings, most: number): She
   const quantities: Quantity[] = [
     { kind: 'value', title: quantityText(model, findings.criterion), ...bounds(findings) },
   ];
-  if (loss) quantities.push({ kind: 'loss', title: 'Loss against the optimum', ...bounds(loss) });
+  if (loss) quantities.push({ kind: 'loss', title: 'Loss', ...bounds(loss) });
   if (occupancy)
     quantities.push({ kind: 'occupancy', title: MEASURES[occupancy.measure].title, ...bounds(occupancy) });
   const policies = optimum

@@ -19,7 +19,7 @@ const MOST_WORDS = 64;
 function fromParts(name: string, parts: string[]): Variable | undefined {
   const values = new Float64Array(parts.length).map((_, state) => Number(parts[state]));
   if (values.every(Number.isFinite)) return { name, values };
-  const words = [...new Set(parts)].sort();
+  const words = [...new Set(parts)];
   if (words.length > MOST_WORDS) return undefined;
   return { name, values: values.map((_, state) => words.indexOf(parts[state])), words };
 }
@@ -68,7 +68,11 @@ export function variablesOf(model: Described): Variable[] {
     const name = model.states ? model.states[state] : state;
     return typeof name === 'number' ? name : NaN;
   });
-  return numbers.every(Number.isFinite) ? [{ name: 'state', values: numbers }] : fromNames(model);
+  if (numbers.every(Number.isFinite)) return [{ name: 'state', values: numbers }];
+  const parts = fromNames(model);
+  if (parts.some(({ words }) => !words) || model.stateCount > MOST_WORDS) return parts;
+  const words = Array.from(numbers, (_, state) => String(stateName(model, state)));
+  return [{ name: 'state', values: copied((state) => state), words }];
 }
 
 /** The distinct values in order, and the rank of each state's among them: −1 where it has no place. */

@@ -39,9 +39,9 @@ const DECADES = 6;
 /** The middle of the bounds, which is finite only if both are. */
 export const middleOf = ({ lower, upper }: Quantity, state: number) => lower[state] / 2 + upper[state] / 2;
 
-export function roundedText(x: number): string {
+export function roundedText(x: number, digits = 4): string {
   const notation = x && (Math.abs(x) < 1e-3 || Math.abs(x) >= 1e7) ? 'scientific' : 'standard';
-  return x.toLocaleString('en', { maximumSignificantDigits: 4, notation }).toLowerCase();
+  return x.toLocaleString('en', { maximumSignificantDigits: digits, notation }).toLowerCase();
 }
 
 /** The colours at even steps along a gradient, mixed by the browser. */
@@ -83,8 +83,8 @@ export function byQuantity(quantity: Quantity): Colouring {
   const floor = most / 10 ** DECADES;
   const isLog = kind === 'occupancy' && most > 0 && least < most / SHADES;
   const ends = isLog
-    ? [`≤ ${roundedText(floor)}`, `${roundedText(most)} (log)`]
-    : [least, most].map(roundedText);
+    ? [`≤ ${roundedText(floor, 2)}`, `${roundedText(most)} (log)`]
+    : [roundedText(least), roundedText(most)];
   const { colourOf, legend } = byRamp(RAMPS[kind], ends, (state) => {
     const x = kind === 'occupancy' ? middleOf(quantity, state) : middles[state];
     if (!Number.isFinite(x)) return NaN;

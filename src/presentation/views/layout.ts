@@ -34,7 +34,8 @@ export class Layout {
     const candidates = numeric.filter((dimension) => finest.includes(dimension));
     const pairs = candidates.flatMap((across, n) => candidates.slice(n + 1).map((down) => [across, down]));
     const sizes = pairs.map((pair) => this.fullest(pair).size);
-    if (numeric.length) this.setAxes(pairs[sizes.indexOf(Math.max(...sizes))] ?? numeric);
+    const usable = numeric.length ? numeric : this.dimensions.slice(0, 2);
+    if (usable.length) this.setAxes(pairs[sizes.indexOf(Math.max(...sizes))] ?? usable);
   }
 
   get sliders(): Dimension[] {

@@ -2,7 +2,7 @@ import type { Choices, Quantity, Sheet } from '../sheet.js';
 import { middleOf, roundedText, takenActions } from './colours.js';
 import { make } from './dom.js';
 import { levelText, type Dimension } from './layout.js';
-import { clamp, onArrows, panelsOf, type Picture } from './picture.js';
+import { clamp, onArrows, onPointer, panelsOf, type Picture } from './picture.js';
 import { axis, mountPlot, themed, uPlot } from './plot.js';
 
 const HEIGHT = 220;
@@ -12,6 +12,8 @@ const MOST_BARS = 150;
 /** The most actions that the height has room to name. */
 const MOST_NAMED = 10;
 const LONGEST_LABEL = 12;
+/** Ticks are round numbers, and must not be rounded any further. */
+const TICK_DIGITS = 7;
 /** About the width of a character on an axis, and the gap beside the plot, in pixels. */
 const [CHARACTER, GAP] = [7, 14];
 const WHOLE_STEPS = Array.from({ length: 16 }, (_, power) => [1, 2, 5].map((m) => m * 10 ** power)).flat();
@@ -26,6 +28,7 @@ interface Curves {
 }
 
 const finite = (x: number) => (Number.isFinite(x) ? x : null);
+const tickText = (x: number) => roundedText(x, TICK_DIGITS);
 const shortened = (text: string) =>
   text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text;
 
@@ -79,40 +82,44 @@ function steps(sheet: Sheet, { codes }: Choices, states: number[]): Curves {
   };
 }
 
+/** From half a step before the first place to half a step after the last, so that bars fit. */
+function spanOf(places: number[]): [number, number] {
+  const half = places.length > 1 ? (places.at(-1)! - places[0]) / (places.length - 1) / 2 : 1;
+  return [places[0] - half, places.at(-1)! + half];
+}
+
 function chart(
   box: HTMLElement,
   title: string,
   [across, places]: [Dimension, number[]],
   curves: Curves,
-  more: { signal: AbortSignal; onCursor?: (index: number) => void },
+  signal: AbortSignal,
 ): uPlot {
   const frame = make('div', { class: 'chart' });
   box.append(make('figure', {}, make('h3', {}, title), frame));
-  const half = places.length > 1 ? (places.at(-1)! - places[0]) / (places.length - 1) / 2 : 1;
   const options: Omit<uPlot.Options, 'width'> = {
     height: HEIGHT,
-    cursor: { show: !!more.onCursor, y: false, drag: { x: false }, points: { show: false } },
+    cursor: { show: false },
     legend: { show: false },
-    scales: { x: { time: false, range: [places[0] - half, places.at(-1)! + half] }, y: curves.scale ?? {} },
+    scales: { x: { time: false, range: spanOf(places) }, y: curves.scale ?? {} },
     axes: [
       axis({
         label: across.name,
         size: 26,
         ...(places.every(Number.isInteger) && { incrs: WHOLE_STEPS }),
         values: (_, splits) =>
-          splits.map((x) => (across.words ? shortened(levelText(across, x)) : roundedText(x))),
+          splits.map((x) => (across.words ? shortened(levelText(across, x)) : tickText(x))),
       }),
       axis({
-        values: (_, splits) => splits.map(roundedText),
+        values: (_, splits) => splits.map(tickText),
         size: (_, labels) => GAP + CHARACTER * Math.max(3, ...(labels ?? []).map((label) => label.length)),
         ...Object.fromEntries(Object.entries(curves.axis ?? {}).filter(([, value]) => value)),
       }),
     ],
     series: [{}, ...curves.series],
     bands: curves.bands ?? [],
-    hooks: { setCursor: [({ cursor }) => typeof cursor.idx === 'number' && more.onCursor?.(cursor.idx)] },
   };
-  return mountPlot(frame, options, [places, ...curves.data], more.signal);
+  return mountPlot(frame, options, [places, ...curves.data], signal);
 }
 
 /** The occupancy of all states, by each variable of the picture. */
@@ -121,7 +128,7 @@ export function showMarginals(box: HTMLElement, sheet: Sheet, axes: Dimension[],
     if (!dimension.marginal) continue;
     const { levels, totals } = dimension.marginal;
     const title = `${sheet.quantities.at(-1)!.title}, summed by ${dimension.name}`;
-    chart(box, title, [dimension, levels], bars(totals), { signal });
+    chart(box, title, [dimension, levels], bars(totals), signal);
   }
 }
 
@@ -131,18 +138,20 @@ export const showLines: Picture = (box, { sheet, layout, point, signal }) => {
   const sorted = layout.states.sort((a, b) => across.ranks[a] - across.ranks[b]);
   const states = sorted.filter((state, n) => !n || across.ranks[state] !== across.ranks[sorted[n - 1]]);
   const places = states.map((state) => across.values[state]);
-  const plots: uPlot[] = [];
+  const [left, right] = spanOf(places);
+  const cursors: HTMLElement[] = [];
   let current = 0;
   function moveTo(index: number): void {
     current = clamp(index, states.length);
-    for (const plot of plots) plot.setCursor({ left: plot.valToPos(places[current], 'x'), top: 0 }, false);
+    for (const cursor of cursors) cursor.style.left = `${(100 * (places[current] - left)) / (right - left)}%`;
     point(states[current]);
   }
   for (const panel of panelsOf(sheet)) {
     const curves = 'codes' in panel ? steps(sheet, panel, states) : band(panel, states);
-    const plot = chart(box, panel.title, [across, places], curves, { signal, onCursor: moveTo });
+    const plot = chart(box, panel.title, [across, places], curves, signal);
+    cursors.push(plot.over.appendChild(make('div', { class: 'hairline' })));
     onArrows(plot.root, `${panel.title} by ${across.name}`, states.length, (dx) => moveTo(current + dx));
-    plots.push(plot);
+    onPointer(plot.over, (share) => moveTo(plot.valToIdx(left + share * (right - left))));
   }
   return (state) => moveTo(places.indexOf(across.values[state]));
 };

@@ -3,7 +3,7 @@ import { anglesOf, paintArrows } from './arrows.js';
 import { byChoice, byQuantity, type Colouring } from './colours.js';
 import { make } from './dom.js';
 import { levelText, type Dimension } from './layout.js';
-import { clamp, onArrows, panelsOf, type Picture } from './picture.js';
+import { clamp, onArrows, onPointer, panelsOf, type Picture } from './picture.js';
 
 /** About the pixels across a map on a dense screen. More levels than that share cells. */
 const PIXELS = 1024;
@@ -81,12 +81,7 @@ export const showMaps: Picture = (box, { sheet, layout, point }) => {
     onArrows(frame, `${panel.title} of each state`, Math.max(columns, rows), (dx, dy) =>
       moveTo(x + dx, y + dy),
     );
-    for (const type of ['pointermove', 'pointerdown'] as const) {
-      frame.addEventListener(type, ({ clientX, clientY }) => {
-        const { left, top, width, height } = frame.getBoundingClientRect();
-        moveTo((columns * (clientX - left)) / width, (rows * (clientY - top)) / height);
-      });
-    }
+    onPointer(frame, (across, down) => moveTo(columns * across, rows * down));
     return make(
       'figure',
       {},

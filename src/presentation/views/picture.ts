@@ -14,9 +14,28 @@ export interface Scene {
 /** Draws into a box of the page, and returns what moves the cursor to a state. */
 export type Picture = (box: HTMLElement, scene: Scene) => (state: number) => void;
 
-/** The value and the policy first, then the pair that compares them with the best, then the occupancy. */
-export function panelsOf({ quantities, policies }: Sheet): (Quantity | Choices)[] {
-  return quantities.flatMap((quantity, n) => (policies[n] ? [quantity, policies[n]] : [quantity]));
+/** An average is often the same from every state, and has the same bounds in all. */
+function varies({ lower, upper }: Quantity): boolean {
+  const ceiling = upper.reduce((a, b) => Math.min(a, b));
+  const floor = lower.reduce((a, b) => Math.max(a, b));
+  return floor > ceiling || upper.some((high, n) => high - lower[n] > 2 * (ceiling - floor));
+}
+
+/** The value, the policies, and then all else. */
+export function panelsOf({ quantities: [value, ...others], policies }: Sheet): (Quantity | Choices)[] {
+  return [value, ...policies, ...others].filter(
+    (panel) => 'codes' in panel || panel.kind === 'occupancy' || varies(panel),
+  );
+}
+
+/** Calls back with where the pointer is, as shares of the element's width and height. */
+export function onPointer(element: HTMLElement, move: (across: number, down: number) => void): void {
+  for (const type of ['pointermove', 'pointerdown'] as const) {
+    element.addEventListener(type, ({ clientX, clientY }) => {
+      const { left, top, width, height } = element.getBoundingClientRect();
+      move((clientX - left) / width, (clientY - top) / height);
+    });
+  }
 }
 
 const ARROWS: Record<string, [number, number]> = {

@@ -39,7 +39,8 @@ function columnsOf(sheet: Sheet): Column[] {
 export function makeStateTable(sheet: Sheet, pick: (state: number) => void): HTMLElement {
   const columns = columnsOf(sheet);
   const numeric = columns.flatMap(({ numbers }, n) => (numbers ? [n] : []));
-  const example = sheet.variables[0] ? `, or ${sheet.variables[0].name}>2` : '';
+  const variable = sheet.variables.find(({ words }) => !words);
+  const example = variable ? `, or ${variable.name}>2` : '';
   const input = make('input', {
     type: 'search',
     'aria-label': 'Search the states',

@@ -1,6 +1,7 @@
 import { checkKeys, show, toFloats } from '../../check.js';
 import { InputError } from '../../errors.js';
 import type { AnyModel, Model } from '../../model/model.js';
+import { describeState } from '../../model/names.js';
 import { checkCriterion } from '../criteria/index.js';
 import type { SolveOptions } from '../options.js';
 import type { Result } from '../result.js';
@@ -118,7 +119,12 @@ export async function compareActions<State, Action>(
     upper: rowValues(model, question, stops, next.upper, 1),
   };
   const notices = [];
-  if (question.average && !relative) {
+  if (relative) {
+    const anchor = describeState(model, relative.anchor);
+    notices.push(
+      `Action values are relative: each is the total in excess of the average, up to the next visit to ${anchor}.`,
+    );
+  } else if (question.average) {
     notices.push(
       'No one state is proved to be reached from all others under this policy, so each action value is the ' +
         'long-run average that follows the action. Actions that differ only on the way there are tied.',

@@ -54,10 +54,11 @@ export async function relativeActionValues(
   given: AnyModel,
   { policy, values }: Result<unknown, unknown>,
   options: SolveOptions,
-): Promise<Bounds | undefined> {
+): Promise<(Bounds & { anchor: number }) | undefined> {
   const model = { ...given, discount: 1, weights: undefined };
   const anchor = anchorOf(model, policy);
-  if (anchor === undefined) return undefined;
+  // After an action that may end the process there is no cycle to measure from.
+  if (anchor === undefined || model.rowMasses) return undefined;
   const { backend, device, method, signal, timeLimitMs, maxSweeps } = options;
   async function totals(paid: AnyModel, relativeTolerance: number): Promise<Bounds> {
     // With no row, the anchor ends the process.
@@ -66,9 +67,7 @@ export async function relativeActionValues(
     const { lower, upper } = await solve({ ...chain, durations: undefined }, limits);
     return { lower: lookAhead(paid, lower, -1), upper: lookAhead(paid, upper, 1) };
   }
-  const { rewards, durations, rowMasses } = model;
-  // After an action that may end the process there is no cycle to measure from.
-  if (rowMasses) return undefined;
+  const { rewards, durations } = model;
   const excess = await totals(lessGain(model, values[anchor]), TOTAL_TOLERANCE);
   const clock = { ...model, rewards: durations ?? rewards.map(() => 1), rewardErrors: undefined };
   const time = await totals(clock, TIME_TOLERANCE);
@@ -85,5 +84,5 @@ export async function relativeActionValues(
     excess.lower[row] = most < Infinity ? difference(excess.lower[row], most, -1) : -Infinity;
     excess.upper[row] = least > -Infinity ? difference(excess.upper[row], least, 1) : Infinity;
   }
-  return excess;
+  return { ...excess, anchor };
 }
