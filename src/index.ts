@@ -20,5 +20,19 @@ export { concaveMaximizer } from './solver/decisions/concave.js';
 export { solveOnGrid, type GridSolveOptions } from './solver/decisions/grid.js';
 export { solveWithMaximizer } from './solver/decisions/maximizer.js';
 export type { Choice, Maximizer, MaximizerModel, MaximizerOptions } from './solver/decisions/model.js';
-export { actionValues, type ActionValues } from './solver/policy/action-values.js';
+export {
+  actionValues,
+  compareActions,
+  type ActionComparison,
+  type ActionValues,
+} from './solver/policy/action-values.js';
+export { comparePolicy, type PolicyChange, type PolicyComparison } from './solver/policy/compare.js';
+export { occupancy } from './solver/occupancy/index.js';
+export type { Occupancy, OccupancyOptions } from './solver/occupancy/options.js';
 export { evaluatePolicy, type Policy } from './solver/policy/evaluate.js';
+export {
+  checkProperties,
+  type PropertyOptions,
+  type PropertyReport,
+  type PropertyResult,
+} from './properties/index.js';

@@ -86,7 +86,7 @@ export const FLAGS = {
   avoid: text('EXPR', 'With --reach: without passing through these'),
   until: text('EXPR', 'The reward until one of these states is reached'),
   average: toggle('The long-run reward per step'),
-  horizon: size('N', 'The reward of N steps'),
+  horizon: size('N', 'The reward of N steps; with --reach, the probability within them'),
   terminalValues: text('FILE', 'With --horizon: the value of each state after the last step'),
   stagePolicies: toggle('With --horizon: put the policy of every stage in --out or --json'),
 
@@ -101,6 +101,8 @@ export const FLAGS = {
 
   tolerance: amount('T', 'Stop when the bounds of every state are at most T apart'),
   relativeTolerance: amount('T', 'Or at most T times the value. Default 1e-6'),
+  valueFloor: amount('V', 'A value nearer to 0 counts as V in that. Default: a typical reward'),
+  focus: text('EXPR', 'Ask for the tolerance only at these states'),
   backend: choice('NAME', 'Where to run', ['auto', 'webgpu', 'gpujs', 'cpu']),
   adapter: {
     value: 'N|NAME',

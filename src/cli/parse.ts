@@ -10,7 +10,7 @@ const NAMES = new Map(Object.keys(FLAGS).map((name) => [flagOf(name), name as Fl
 const EXCLUDES: FlagGroups = {
   minimize: ['maximize'],
   steps: ['reward'],
-  reach: ['until', 'average', 'horizon', 'discount', 'reward', 'steps'],
+  reach: ['until', 'average', 'terminalValues', 'discount', 'reward', 'steps'],
   until: ['average', 'horizon', 'discount'],
   average: ['horizon', 'discount'],
   horizon: ['checkpoint'],

@@ -51,6 +51,8 @@ export async function run(args: string[], streams: Streams): Promise<number> {
     return await dispatch(args, terminal);
   } catch (error) {
     terminal.warn([`wessels: ${error instanceof Error ? error.message : String(error)}`]);
+    // The time limit passed while the model was being read or built.
+    if (error instanceof Error && error.name === 'TimeoutError') return EXIT.unconverged;
     return error instanceof InputError ? EXIT.badInput : EXIT.failure;
   }
 }

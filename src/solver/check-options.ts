@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { METHODS } from './methods/index.js';
 import type { Placement, RunOptions } from './options.js';
 import type { Tolerance } from './plan.js';
+import { LEAST_FLOOR } from './tolerance.js';
 
 export const CRITERION_KEYS = [
   'reach',
@@ -22,7 +23,7 @@ export const LIMIT_KEYS = [
   'signal',
   'onProgress',
 ];
-export const RUN_KEYS = [...LIMIT_KEYS, 'method', 'start', 'delta', 'checkpoint'];
+export const RUN_KEYS = [...LIMIT_KEYS, 'valueFloor', 'focus', 'method', 'start', 'delta', 'checkpoint'];
 
 const DEFAULT_RELATIVE_TOLERANCE = 1e-6;
 
@@ -42,10 +43,10 @@ export function checkPlacement({ backend, device, adapter, threads }: Placement)
   }
 }
 
-export function checkRunOptions(options: RunOptions): void {
+export function checkRunOptions(options: RunOptions<unknown>): void {
   const { start, method, delta, signal, checkpoint } = options;
   const atLeastZero = (x: number): boolean => x >= 0;
-  for (const name of ['tolerance', 'relativeTolerance'] as const) {
+  for (const name of ['tolerance', 'relativeTolerance', 'valueFloor'] as const) {
     checkNumber(name, options[name], 'a finite number, at least 0', (x) => x >= 0 && x < Infinity);
   }
   checkNumber(
@@ -73,7 +74,14 @@ export function checkRunOptions(options: RunOptions): void {
   }
 }
 
-export function toleranceOf({ tolerance, relativeTolerance }: RunOptions, typical: number): Tolerance {
+export function toleranceOf(
+  { tolerance, relativeTolerance, valueFloor }: RunOptions<unknown>,
+  typical: number,
+): Tolerance {
   const relative = relativeTolerance ?? (tolerance === undefined ? DEFAULT_RELATIVE_TOLERANCE : 0);
-  return { absolute: tolerance ?? 0, relative, typical };
+  return {
+    absolute: tolerance ?? 0,
+    relative,
+    typical: valueFloor === undefined ? typical : Math.max(valueFloor, LEAST_FLOOR),
+  };
 }

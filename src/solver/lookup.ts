@@ -1,7 +1,7 @@
 import { show } from '../check.js';
 import { InputError } from '../errors.js';
 import type { Annotations } from '../model/model.js';
-import { stateKey } from '../model/state-key.js';
+import { indexOfState } from '../model/states/lookup.js';
 import type { Result, StateResult } from './result.js';
 
 type Named<State, Action> = Annotations<State, Action> & { stateCount: number; stateOffsets?: Uint32Array };
@@ -16,10 +16,8 @@ export function withLookup<State, Action>(
 ): Result<State, Action> {
   // Only the names are kept, so that a result does not hold the transitions in memory.
   const { states, actions, stateOffsets, stateCount } = model;
-  let indices: Map<string | number, number> | undefined;
   const indexOf = (state: State): number => {
-    if (states) indices ??= new Map(Array.from(states, (name, index) => [stateKey(name), index]));
-    const index = indices ? indices.get(stateKey(state)) : state;
+    const index = states ? indexOfState(states, state) : state;
     if (typeof index === 'number' && Number.isInteger(index) && index >= 0 && index < stateCount)
       return index;
     throw new InputError(`The model has no state ${show(state)}.`);

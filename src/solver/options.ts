@@ -4,20 +4,27 @@ import type { BackendName } from '../backends/backend.js';
 export type Method =
   'auto' | 'value-iteration' | 'modified-policy-iteration' | 'gauss-seidel' | 'policy-iteration';
 
-/** A set of states: an expression over the model's labels and variables, or the indices of its members. */
-export type StateSet = string | ArrayLike<number>;
+/** Declared as a method, so that a test of some kind of state also passes for a test of any. */
+type StateTest<State> = { test(state: State): unknown }['test'];
+
+/**
+ * A set of states: a test of the model's own states, an expression over its labels and variables, or the indices of
+ * its members. The test is offered where the type of the states is named.
+ */
+export type StateSet<State = never> =
+  string | ArrayLike<number> | ([State] extends [never] ? never : StateTest<State>);
 
 /** What to compute. With none of these it is the expected sum of all rewards, discounted if the model is. */
-export interface Criterion {
+export interface Criterion<State = never> {
   /** The probability of reaching these states. */
-  reach?: StateSet;
+  reach?: StateSet<State>;
   /** With `reach`: without passing through these states first. */
-  avoid?: StateSet;
+  avoid?: StateSet<State>;
   /** The reward until one of these states is reached; +∞ under a policy that may miss them. */
-  until?: StateSet;
+  until?: StateSet<State>;
   /** The long-run reward per unit of time. */
   average?: boolean;
-  /** The reward of this many steps. */
+  /** The reward of this many steps; with `reach`, the probability of arriving within them. */
   horizon?: number;
   /** With `horizon`: the value of each state after the last step. Default 0. */
   terminalValues?: ArrayLike<number>;
@@ -65,11 +72,15 @@ export interface Checkpoint {
 }
 
 /** When to stop, and how to get there. */
-export interface RunOptions {
-  /** Stop when μ·(upper − lower) is at most this in every state: the paper's α. */
+export interface RunOptions<State = never> {
+  /** Stop when every state's bounds are at most this far apart; times its weight, if the model has weights. */
   tolerance?: number;
   /** Stop when upper − lower is at most this times the state's value, or a typical reward. 1e-6 if neither is given. */
   relativeTolerance?: number;
+  /** A value nearer to 0 than this counts as this, for `relativeTolerance`. Default: a typical reward. */
+  valueFloor?: number;
+  /** Ask for the tolerance only at these states. The bounds still hold everywhere. */
+  focus?: StateSet<State>;
   /** Default `auto`, which watches progress and switches. */
   method?: Method;
   /** A guess of the values, left unchanged. `below` runs the paper's own algorithm, with `value-iteration`. */
@@ -89,4 +100,4 @@ export interface RunOptions {
 }
 
 /** The options of `solve`. */
-export interface SolveOptions extends Criterion, Placement, RunOptions {}
+export interface SolveOptions<State = never> extends Criterion<State>, Placement, RunOptions<State> {}

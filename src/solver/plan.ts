@@ -1,6 +1,7 @@
 import type { FormulaModel } from '../model/formula.js';
 import type { AnyModel } from '../model/model.js';
-import type { Result, Status } from './result.js';
+import type { Run } from './core/run.js';
+import type { Result, SolvedBy, Status } from './result.js';
 
 /** A model of either form. */
 export type Solvable = AnyModel | FormulaModel;
@@ -10,6 +11,8 @@ export interface Tolerance {
   absolute: number;
   relative: number;
   typical: number;
+  /** In place of `absolute`, `typical` and μ: the width that each state may have, whatever its value. The core ignores it. */
+  slack?: Float64Array;
 }
 
 /** One request to the core, in the states and the sign of the model that goes with it. */
@@ -19,6 +22,10 @@ export interface Goal {
   start?: Float64Array;
   /** Present when checkpoints are on. */
   save?: (values: Float64Array) => void | Promise<void>;
+  /** The most steps on a shortest way to the end, if that can be found out. */
+  depth?(): number;
+  /** Whether only `values` and the policy will be read, so that no proof is needed. */
+  isEstimate?: boolean;
 }
 
 /** Bounds and a policy. `values` is finite unless both bounds are the same infinity. */
@@ -32,10 +39,14 @@ export interface Solution extends Pick<
   upper: Float64Array;
   policy: Int32Array;
   notices?: string[];
+  /** Absent where the backend did it all. */
+  solvedBy?: SolvedBy;
+  /** A notice for the case that the solve ends without having converged. */
+  obstacle?: string;
 }
 
 /**
- * The one core that every criterion reduces to. A model is uploaded when first used and kept until released.
+ * Iteration on a backend, with one proof for all states. A model is uploaded when first used and kept until released.
  * All calls of one solve share its method, limits and progress; once a limit is hit they return quickly.
  */
 export interface Core {
@@ -59,9 +70,23 @@ export interface Core {
   showWidth(width: number | undefined): void;
 }
 
+/** What one solve has to work with. */
+export interface Work {
+  run: Run;
+  engine: { core(run: Run): Core };
+  /** One sweep of the whole model: its rows plus its transitions. */
+  size: number;
+}
+
+/** `earlier` is its own answer to a looser goal, to start from and to fall back on. */
+export type Solver = (work: Work, goal: Goal, earlier?: Solution) => Promise<Solution>;
+
 /** A criterion after its graph analysis: it can be run many times. */
 export interface Plan {
   /** The floor R of the relative tolerance. */
   typical: number;
-  run(core: Core, goal: Goal): Promise<Solution>;
+  /** The model with the rewards that R was taken from. */
+  stakes?: AnyModel;
+  notices?: string[];
+  run: Solver;
 }

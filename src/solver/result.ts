@@ -17,6 +17,20 @@ export interface StateResult<Action = Name> {
   action: Action | undefined;
 }
 
+/** How many states got their bounds by each means. Only `backend` is iteration; the others run on the host. */
+export interface SolvedBy {
+  /** By graph search alone, and so exactly. */
+  graph: number;
+  /** In one step from the states that follow. */
+  step: number;
+  /** By elimination in f64. */
+  elimination: number;
+  /** By elimination in integers of as many bits as it took. */
+  exact: number;
+  /** By iteration on the backend. */
+  backend: number;
+}
+
 /** A policy with proved bounds: lower ≤ V(policy) ≤ V ≤ upper in every state, mirrored when minimising. */
 export interface Result<State = Name, Action = Name> {
   /** `converged` only when every state meets a tolerance. */
@@ -37,6 +51,8 @@ export interface Result<State = Name, Action = Name> {
   backendReason: string;
   /** Its hardware, in words. */
   adapter: string;
+  /** What ran where. */
+  solvedBy?: SolvedBy;
   /** The work done, in passes over the whole model. A pass over a policy's rows counts by its share. */
   sweeps: number;
   /** The wall-clock time of the solve, in milliseconds. */

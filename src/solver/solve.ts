@@ -1,7 +1,10 @@
 import { checkKeys, show, toFloats } from '../check.js';
 import { InputError } from '../errors.js';
 import type { FormulaModel } from '../model/formula.js';
+import { anyPolicy, graphOf } from '../model/graph/graph.js';
+import { finish } from '../model/graph/steps.js';
 import type { Model, Name } from '../model/model.js';
+import { focused, isLeftOpen, sharpen, solveWithin } from './accuracy.js';
 import {
   checkPlacement,
   checkRunOptions,
@@ -12,18 +15,19 @@ import {
 } from './check-options.js';
 import { Engine } from './core/engine.js';
 import { Run } from './core/run.js';
-import { checkCriterion, planCriterion, planHorizon } from './criteria/index.js';
+import { checkCriterion, planCriterion, statesOf } from './criteria/index.js';
+import { planHorizon, stagesOf } from './horizon/index.js';
 import { chooseForm } from './formula.js';
 import { withLookup } from './lookup.js';
 import type { Criterion, Placement, RunOptions, SolveOptions } from './options.js';
-import type { Plan, Solvable } from './plan.js';
+import type { Plan, Solvable, Solver } from './plan.js';
 import type { Result } from './result.js';
-import { judge } from './tolerance.js';
+import { narrow, noneSolved, unbounded } from './solution.js';
 
 /** A model that stays on its backend between solves. */
 export interface PreparedModel<State = Name, Action = Name> {
   /** Solves it, with no second upload. Calls that overlap run one after the other. */
-  solve(options?: RunOptions): Promise<Result<State, Action>>;
+  solve(options?: RunOptions | RunOptions<State>): Promise<Result<State, Action>>;
   /** Frees the backend's memory, once the solves under way have ended. */
   dispose(): void;
 }
@@ -44,11 +48,11 @@ interface Job<State, Action> extends Pick<Result, 'criterion'> {
   notices: readonly string[];
 }
 
-async function openFormula(model: FormulaModel, options: Criterion & Placement, reason?: string) {
-  const run: Plan['run'] =
+async function openFormula(model: FormulaModel, options: Criterion<unknown> & Placement, reason?: string) {
+  const run: Solver =
     options.horizon === undefined
-      ? (core, goal) => core.total(model, goal)
-      : planHorizon(model, options.horizon, options);
+      ? (work, goal) => work.engine.core(work.run).total(model, goal)
+      : planHorizon(model, stagesOf(model, options.horizon, options));
   const engine = await Engine.openForFormula(options, reason);
   const notices = [...model.notices];
   try {
@@ -59,31 +63,54 @@ async function openFormula(model: FormulaModel, options: Criterion & Placement, 
   }
 }
 
+/** Graph analysis of a model this small takes milliseconds, and is finished whatever the limits. */
+const QUICK_ANALYSIS = 2 ** 16;
+
+/** If a limit ends the analysis, the plan is to answer that nothing is known. */
+async function analyse(
+  model: Model<unknown, unknown>,
+  criterion: Criterion<unknown>,
+  run?: Run,
+): Promise<Plan> {
+  const steps = planCriterion(model, criterion);
+  if (!run || model.targets.length <= QUICK_ANALYSIS) return finish(steps);
+  const giveUp: Solver = async () => {
+    const solution = unbounded(run.ending, anyPolicy(graphOf(model)));
+    return criterion.reach === undefined ? solution : narrow(solution, 0, 1);
+  };
+  return (await run.follow(steps)) ?? { typical: 1, run: giveUp };
+}
+
 async function openJob<State, Action>(
   model: Model<State, Action> | FormulaModel,
-  options: Criterion & Placement,
+  options: Criterion<unknown> & Placement,
+  run?: Run,
 ): Promise<Job<State, Action>> {
   const asked = (['reach', 'until', 'average', 'horizon'] as const).find(
     (name) => (options[name] ?? false) !== false,
   );
   const criterion = asked ?? 'total';
   if (model.kind === 'stored') {
-    const plan = planCriterion(model, options);
+    const plan = await analyse(model, options, run);
     return {
       model,
       plan,
       criterion,
       engine: await Engine.open(options, model.targets.length),
-      notices: model.notices,
+      notices: [...model.notices, ...(plan.notices ?? [])],
     };
   }
   checkCriterion(model, options);
-  const { form, reason } = await chooseForm(model, options);
-  if (form.kind === 'stored') return openJob(form as Model<State, Action>, options);
+  const { form, reason } = await chooseForm(model, options as Criterion & Placement);
+  if (form.kind === 'stored') return openJob(form as Model<State, Action>, options, run);
   return { ...(await openFormula(form, options, reason)), criterion };
 }
 
-function readStart(model: Solvable, { horizon }: Criterion, options: RunOptions): Float64Array | undefined {
+function readStart(
+  model: Solvable,
+  { horizon }: Criterion<unknown>,
+  options: RunOptions<unknown>,
+): Float64Array | undefined {
   const unused = (['start', 'checkpoint'] as const).find((name) => options[name] !== undefined);
   if (horizon !== undefined && unused) throw new InputError(`${unused} does not apply to a finite horizon.`);
   const { start } = options;
@@ -99,15 +126,37 @@ async function execute<State, Action>(
   run: Run,
   start?: Float64Array,
 ): Promise<Result<State, Action>> {
-  const tolerance = toleranceOf(run.options, plan.typical);
-  const solution = await plan.run(engine.core(run), { tolerance, start, save: run.options.checkpoint?.save });
+  const { options } = run;
+  const focus =
+    options.focus === undefined ? undefined : statesOf(model, 'focus', options.focus, run.notices);
+  const goal = {
+    tolerance: focused(model, toleranceOf(options, plan.typical), focus),
+    start,
+    save: options.checkpoint?.save,
+  };
+  const work = {
+    run,
+    engine,
+    size: model.kind === 'stored' ? model.rewards.length + model.targets.length : 1,
+  };
+  let found = await solveWithin(work, model, plan, goal);
+  if (
+    criterion === 'reach' &&
+    found.status === 'converged' &&
+    isLeftOpen(options) &&
+    options.start !== 'below'
+  ) {
+    found = await sharpen(work, model, plan, goal, found, focus);
+  }
+  const { obstacle, solvedBy = { ...noneSolved(), backend: model.stateCount }, ...solution } = found;
+  if (obstacle && found.status !== 'converged') run.notices.push(obstacle);
   return withLookup(
     {
       ...solution,
-      status: judge(solution, tolerance, model.weights),
       criterion,
+      solvedBy,
       ...engine.report(run),
-      notices: [...notices, ...(solution.notices ?? []), ...run.notices],
+      notices: [...notices, ...new Set([...(solution.notices ?? []), ...run.notices])],
     },
     model,
   );
@@ -116,7 +165,7 @@ async function execute<State, Action>(
 /** Returns a policy with proved bounds: lower ≤ V(policy) ≤ V ≤ upper in every state, mirrored when minimising. */
 export async function solve<State = number, Action = number>(
   model: Model<State, Action> | FormulaModel,
-  options: SolveOptions = {},
+  options: SolveOptions | SolveOptions<State> = {},
 ): Promise<Result<State, Action>> {
   if (model?.kind !== 'formula') checkModel(model);
   checkKeys(options, [...CRITERION_KEYS, ...PLACEMENT_KEYS, ...RUN_KEYS], 'solve');
@@ -124,7 +173,7 @@ export async function solve<State = number, Action = number>(
   checkRunOptions(options);
   const run = new Run(options);
   const start = readStart(model, options, options);
-  const job = await openJob(model, options);
+  const job = await openJob(model, options, run);
   try {
     return await execute(job, run, start);
   } finally {
@@ -135,7 +184,7 @@ export async function solve<State = number, Action = number>(
 /** Analyses a model for one criterion and keeps it on one backend, to be solved again with other tolerances or starts. */
 export async function prepare<State = number, Action = number>(
   model: Model<State, Action> | FormulaModel,
-  options: Criterion & Placement = {},
+  options: (Criterion | Criterion<State>) & Placement = {},
 ): Promise<PreparedModel<State, Action>> {
   if (model?.kind !== 'formula') checkModel(model);
   checkKeys(options, [...CRITERION_KEYS, ...PLACEMENT_KEYS], 'prepare');

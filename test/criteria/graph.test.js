@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { steer, surelySucceeds } from '../../src/model/graph/attractors.js';
 import { endComponents } from '../../src/model/graph/end-components.js';
 import { graphOf } from '../../src/model/graph/graph.js';
+import { finish } from '../../src/model/graph/steps.js';
 import { createModel, solve } from '../../src/node/index.js';
 import { between, pick, seeded } from '../support/random.js';
 import { build, range, row } from './models.js';
@@ -63,7 +64,7 @@ test('the states that surely arrive are those of the nested fixed point', () => 
     const successors = randomSuccessors(seeded(seed)).with(0, []);
     const graph = graphFrom(successors);
     const goal = Uint8Array.from(successors, (_, state) => state === 0);
-    const { states } = surelySucceeds(graph, graph.allowed, goal);
+    const { states } = finish(surelySucceeds(graph, graph.allowed, goal));
     expect(Array.from(states, Boolean), `seed ${seed}`).toEqual(naiveSureRegion(successors, 0));
   }
 });

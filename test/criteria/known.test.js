@@ -2,24 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { solve } from '../../src/node/index.js';
 import { backends } from '../support/backends.js';
 import { brokenPromises } from '../support/oracle.js';
-import { compare, ratio } from '../support/rational.js';
-import { build, range, row, solveExact } from './models.js';
+import { ratio } from '../support/rational.js';
+import { build, expectInside, haddadMonmege, range, row, solveExact } from './models.js';
 
 const tenths = (n) => ratio(n, 10);
-
-function expectInside({ lower, upper }, state, value) {
-  const holds = compare(lower[state], value) <= 0 && compare(value, upper[state]) <= 0;
-  expect(holds, `[${lower[state]}, ${upper[state]}] must hold ${value}`).toBe(true);
-}
-
-function haddadMonmege(n) {
-  const states = range(2 * n + 1, (state) => {
-    if (state === 0 || state === 2 * n) return [row(0, state)];
-    if (state === n) return [row(1, [n - 1, tenths(7)], [n + 1, tenths(3)])];
-    return [row(1, [state + Math.sign(state - n), 0.5], [n, 0.5])];
-  });
-  return { states };
-}
 
 function hendrix() {
   const poisson = [Math.exp(-5)];
@@ -61,10 +47,6 @@ describe.each(backends)('on %s', (backend) => {
     expectInside(reach, 20, tenths(7));
     expectInside(steps, 20, 1_572_862);
     expect([reach.status, steps.status]).toEqual(['converged', 'converged']);
-  });
-
-  test('Haddad and Monmege at N = 100 ends with bounds that hold', async () => {
-    expectInside(await solveExact(haddadMonmege(100), { reach: [0], backend }), 100, tenths(7));
   });
 
   test('the gambler never stakes 0 on the way', async () => {

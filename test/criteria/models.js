@@ -1,7 +1,8 @@
+import { expect } from 'vitest';
 import { createModel, solve } from '../../src/node/index.js';
 import { toArrays } from '../support/oracle.js';
 import { between, pick } from '../support/random.js';
-import { ratio } from '../support/rational.js';
+import { compare, ratio } from '../support/rational.js';
 
 /** A row of an exact model. A bare state stands for a sure step to it. */
 export const row = (reward, ...next) => ({
@@ -48,6 +49,29 @@ export function loopyModel(random, kind) {
   return { states, minimize };
 }
 
+/** As small, but every row may go anywhere, so that the states before the last two form one component. */
+export function tangledModel(random, { rewards, timed }) {
+  const size = between(random, 2, 4);
+  const anywhere = () => between(random, 0, size + 1);
+  const states = range(size, (state) =>
+    range(between(random, 1, 2), () => ({
+      ...row(
+        ratio(pick(random, rewards), 10),
+        [(state + 1) % size, ratio(1, 3)],
+        [anywhere(), ratio(1, 2)],
+        [size + between(random, 0, 1), ratio(1, 6)],
+      ),
+      duration: timed ? ratio(pick(random, [1, 10, 70]), 10) : undefined,
+    })),
+  );
+  return {
+    states: [...states, [row(0, size)], []].map((rows, state) =>
+      state === size && random() < 0.5 ? [row(0, size + 1)] : rows,
+    ),
+    minimize: random() < 0.5,
+  };
+}
+
 /** Some of the states, perhaps none. */
 export function someStates(random, { states }, share) {
   return range(states.length).filter(() => random() < share);
@@ -80,4 +104,18 @@ export function uphillChain(random, size, odds) {
     return [step(1), step(odds)];
   });
   return { states: [...states, []], minimize: true };
+}
+
+export function expectInside({ lower, upper }, state, value) {
+  const holds = compare(lower[state], value) <= 0 && compare(value, upper[state]) <= 0;
+  expect(holds, `[${lower[state]}, ${upper[state]}] must hold ${value}`).toBe(true);
+}
+
+export function haddadMonmege(n) {
+  const states = range(2 * n + 1, (state) => {
+    if (state === 0 || state === 2 * n) return [row(0, state)];
+    if (state === n) return [row(1, [n - 1, ratio(7, 10)], [n + 1, ratio(3, 10)])];
+    return [row(1, [state + Math.sign(state - n), 0.5], [n, 0.5])];
+  });
+  return { states };
 }

@@ -89,9 +89,11 @@ test.each([
   const prepared = await prepare(build(model), { ...criterion, backend });
   const saved = [];
   const checkpoint = { intervalMs: 0, save: (values) => void saved.push(values) };
-  const cold = await prepared.solve();
-  const warm = await prepared.solve({ start: cold[field] });
-  await prepared.solve({ checkpoint });
+  // Left to itself, the solver would eliminate a model this small, which takes no start.
+  const method = 'policy-iteration';
+  const cold = await prepared.solve({ method });
+  const warm = await prepared.solve({ method, start: cold[field] });
+  await prepared.solve({ method, checkpoint });
   prepared.dispose();
   expect([cold.status, warm.status]).toEqual(['converged', 'converged']);
   expect(warm.sweeps).toBeLessThan(cold.sweeps);

@@ -4,7 +4,16 @@ import { backends } from '../support/backends.js';
 import { allPolicies, brokenPromises, optimalValues, policyValues } from '../support/oracle.js';
 import { between, seeded } from '../support/random.js';
 import { compare } from '../support/rational.js';
-import { loopyModel, range, REWARDS, solveExact, someStates, transientModel, uphillChain } from './models.js';
+import {
+  loopyModel,
+  range,
+  REWARDS,
+  solveExact,
+  someStates,
+  tangledModel,
+  transientModel,
+  uphillChain,
+} from './models.js';
 
 const METHODS = ['auto', 'value-iteration', 'modified-policy-iteration', 'gauss-seidel', 'policy-iteration'];
 /** Models per criterion on the CPU. WESSELS_SEEDS asks for a longer run. */
@@ -13,7 +22,8 @@ const SEEDS = Number(process.env.WESSELS_SEEDS ?? 60);
 const MOST_ADAPTER_SWEEPS = 150;
 
 const loopy = (rewards, criterionOf, style) => (random) => {
-  const model = loopyModel(random, { rewards, ...style });
+  // Most of the loopy ones come apart into single states, which no backend sees.
+  const model = (random() < 0.3 ? tangledModel : loopyModel)(random, { rewards, ...style });
   return [model, criterionOf(random, model)];
 };
 const total = () => ({});
@@ -34,6 +44,11 @@ const CASES = {
   'total reward with losses': loopy(REWARDS.losses, total),
   'total reward with both signs': loopy(REWARDS.mixed, total),
   reachability: loopy(REWARDS.mixed, reach),
+  'reachability within a horizon': loopy(REWARDS.mixed, (random, model) => ({
+    ...reach(random, model),
+    horizon: between(random, 1, 6),
+    stagePolicies: true,
+  })),
   'reward until a target': loopy(REWARDS.gains, until, { fading: false }),
   'reward of both signs until a target': loopy(REWARDS.mixed, until),
   'average reward': loopy(REWARDS.mixed, average),
@@ -59,7 +74,7 @@ function deservesRefusal(model, { until: target = [] }) {
   );
 }
 
-/** Checks one model, solved to the end and stopped early. Returns the sweeps that it took, or 0 if it was refused. */
+/** Checks one model, solved to the end and stopped early. Returns the sweeps that it took, or 0 if the backend had no part. */
 async function check(name, seed, backend) {
   const random = seeded(seed);
   const [model, criterion] = CASES[name](random);
@@ -79,7 +94,7 @@ async function check(name, seed, backend) {
     random() < 0.2 ? { signal: AbortSignal.abort() } : { maxSweeps: between(random, 0, result.sweeps) };
   const early = await solveExact(model, { ...options, ...stop });
   expect(brokenPromises(model, early, criterion, best), `${JSON.stringify(stop)}, ${context}`).toEqual([]);
-  return result.sweeps;
+  return result.solvedBy.backend && result.sweeps;
 }
 
 async function adapterSeeds(name) {
@@ -98,6 +113,6 @@ describe.each(backends)('on %s the bounds hold the optimum and the value of the 
     for (const seed of backend === 'cpu' ? range(SEEDS) : await adapterSeeds(name)) {
       if (await check(name, seed, backend)) swept++;
     }
-    expect(swept, 'models that graph search alone did not settle').toBeGreaterThanOrEqual(METHODS.length);
+    expect(swept, 'models that went to the backend').toBeGreaterThanOrEqual(METHODS.length);
   });
 });

@@ -55,3 +55,16 @@ export function extremeOf({ reward, error = 0, next }, values, relativeError, si
   const terms = [exact(reward), ...next.map(([target, p]) => exact(p).mul(values[target]))];
   return sum(terms.map((term) => moved(term, side * term.sign * relativeError))).add(side * error);
 }
+
+export const SIDES = [1, -1];
+export const signed = (random) => pick(random, SIDES) * awkward(random);
+export const towards = (target, probabilities) => probabilities.map((p) => [target, p]);
+
+/** A short row into state 1, or a long one whose sum rounds down at every step. */
+export function randomRow(random) {
+  return {
+    reward: pick(random, [0, signed(random), 2 ** 20 * signed(random)]),
+    error: pick(random, [0, 0, 0, 1e-9]),
+    next: towards(1, random() < 0.1 ? lossy(32) : times(between(random, 1, 2), () => awkward(random))),
+  };
+}

@@ -3,15 +3,15 @@ import { expect, test } from 'vitest';
 import { createModel, solve } from '../../src/node/index.js';
 import { UNIT } from '../../src/rounding.js';
 import { rowOffsets, stepOffsets, valueBound } from '../../src/solver/bounds.js';
-import { leaveOutGiants } from '../../src/solver/core/giants.js';
 import { Run } from '../../src/solver/core/run.js';
 import { solveStages } from '../../src/solver/core/stages.js';
-import { readSolution, tighter } from '../../src/solver/core/unscale.js';
+import { confined, readSolution } from '../../src/solver/core/unscale.js';
+import { tighter } from '../../src/solver/solution.js';
 import { judge } from '../../src/solver/tolerance.js';
 import { brokenPromises, toArrays } from '../support/oracle.js';
 import { pick } from '../support/random.js';
 import { exact, ONE, ZERO } from '../support/rational.js';
-import { awkward, claiming, expectAtMost, expectWithin, forSeeds, meant, moved, times } from './exact.js';
+import { awkward, expectAtMost, expectWithin, forSeeds, meant, moved, times } from './exact.js';
 
 const SIDES = [1, -1];
 
@@ -104,51 +104,24 @@ test.each([0.5, 0.999, 1, 1.001])(
 test.each(SIDES)("of two solutions the policy's own bounds stay with it (sign %d)", (sign) => {
   const signed = (...bounds) => bounds.map(([low, high]) => (sign > 0 ? [low, high] : [-high, -low]));
   const best = tighter(
-    { sign },
     solutionOf([0, 0], ...signed([2, 9], [1, 6])),
     solutionOf([1, 1], ...signed([1, 7], [5, 8])),
+    { absolute: 1, relative: 0, typical: 1 },
+    sign < 0,
   );
   const { policy, lower, upper } = solutionOf([1, 1], ...signed([1, 7], [5, 6]));
   expect(best).toMatchObject({ policy, lower, upper });
 });
 
 test.each(SIDES)(
-  'a second solve with a worse policy costs the states that lead to it (sign %d)',
-  async (sign) => {
-    const end = (reward) => ({ reward: sign * reward, next: [] });
-    const signed = (...bounds) => bounds.map(([low, high]) => (sign > 0 ? [low, high] : [-high, -low]));
-    const model = {
-      minimize: sign < 0,
-      weights: [0.25, 2, 1],
-      states: [[{ reward: 0, next: [[1, 1]] }], [end(2), end(1), end(-20)], [end(-1e9)]],
-    };
-    const first = solutionOf([0, 0, 0], ...signed([2, 2], [-9, 9], [-1e9, -1e9]));
-    let allowed;
-    const core = {
-      stopped() {},
-      release() {},
-      async total({ rewards }) {
-        allowed = [...rewards.subarray(1, 4)].map(Number.isFinite);
-        return solutionOf([0, 1, 0], ...signed([0, 0], [1, 2], [0, 0]));
-      },
-    };
-    const tolerance = { absolute: 1e-3, relative: 0, typical: 1 };
-    const result = await leaveOutGiants(core, claiming(0, model), { tolerance }, first);
-    expect([allowed, result.policy[1], brokenPromises(model, result)]).toEqual([[true, true, false], 1, []]);
+  'a bound on all scaled values narrows only the side that holds for any policy (sign %d)',
+  (sign) => {
+    const { lower, upper } = confined({ sign, weights: [3] }, solutionOf([0], [-9, 9]), 1);
+    const [own, far] = sign > 0 ? [lower[0], upper[0]] : [-upper[0], -lower[0]];
+    expect(own).toBe(-9);
+    expectWithin(far, ONE.div(3), 0.334);
   },
 );
-
-test.each(SIDES)('a row that may still be the best is never dropped (sign %d)', async (sign) => {
-  const signed = (...bounds) => bounds.map(([low, high]) => (sign > 0 ? [low, high] : [-high, -low]));
-  const end = (reward) => ({ reward: sign * reward, next: [] });
-  const states = [[end(1), { reward: 0, next: [[1, 1]] }], [end(2)], [end(-1e9)]];
-  const first = solutionOf([0, 0, 0], ...signed([1, 9], [0, 2], [-1e9, -1e9]));
-  let kept;
-  const core = { stopped() {}, release() {}, total: async ({ rewards }) => ((kept = rewards[1]), first) };
-  const tolerance = { absolute: 1e-3, relative: 0, typical: 1 };
-  await leaveOutGiants(core, claiming(0, { states, minimize: sign < 0 }), { tolerance }, first);
-  expect(kept).toBe(0);
-});
 
 test.each([
   ['its weighted width', [0, 1], 2, { absolute: 1.5, relative: 0 }],

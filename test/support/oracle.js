@@ -8,7 +8,7 @@
  * A criterion is that of `solve`, with sets as arrays of indices. A value is a Rational, ±Infinity, or NaN where
  * the total is undefined.
  */
-import { compare, exact, ONE, sum, toNumber, ZERO } from './rational.js';
+import { compare, exact, ONE, ratio, sum, toNumber, ZERO } from './rational.js';
 
 const isAllowed = (row) => Math.abs(toNumber(row.reward)) !== Infinity;
 const massOf = (next) => sum(next.map(([, p]) => p));
@@ -41,24 +41,37 @@ function chainOf(model, policy) {
   });
 }
 
-/** Solves x = r + P·x for a chain that ends from every state, by Gauss-Jordan elimination. */
+/** A line of fractions times their common denominator. */
+function cleared(line) {
+  const common = line.reduce((multiple, { d }) => multiple * ratio(multiple, d).d, 1n);
+  return line.map(({ n, d }) => n * (common / d));
+}
+
+/** Solves x = r + P·x for a chain that ends from every state, by Bareiss's elimination in integers. */
 function solveChain(chain) {
   const size = chain.length;
   const matrix = chain.map(({ reward, next }, state) => {
     const line = [...chain.map((_, column) => (column === state ? ONE : ZERO)), reward];
     for (const [target, p] of next) line[target] = line[target].sub(p);
-    return line;
+    return cleared(line);
   });
-  for (let pivot = 0; pivot < size; pivot++) {
-    matrix[pivot] = matrix[pivot].map((x) => (x.sign ? x.div(matrix[pivot][pivot]) : x));
-    matrix.forEach((line, state) => {
-      if (state === pivot || !line[pivot].sign) return;
-      matrix[state] = line.map((x, column) =>
-        matrix[pivot][column].sign ? x.sub(line[pivot].mul(matrix[pivot][column])) : x,
-      );
-    });
+  let last = 1n;
+  for (let pivot = 0; pivot < size; last = matrix[pivot][pivot++]) {
+    const own = matrix[pivot];
+    for (const line of matrix.slice(pivot + 1)) {
+      for (let column = size; column > pivot; column--) {
+        line[column] = (line[column] * own[pivot] - line[pivot] * own[column]) / last;
+      }
+    }
   }
-  return matrix.map((line) => line[size]);
+  // By Cramer's rule, each value times the determinant is whole.
+  const whole = [];
+  for (let state = size - 1; state >= 0; state--) {
+    let rest = matrix[state][size] * last;
+    for (let column = state + 1; column < size; column++) rest -= matrix[state][column] * whole[column];
+    whole[state] = rest / matrix[state][state];
+  }
+  return whole.map((numerator) => ratio(numerator, last));
 }
 
 /** For each state, the states it can reach, itself included. */
@@ -191,6 +204,22 @@ function policyIteration(model) {
   }
 }
 
+/** The model whose rewards over a horizon, from its terminal values, are the chance of reaching the set within it. */
+function withinHorizon({ states, minimize }, { reach, avoid = [], horizon }) {
+  const rowsOf = (rows, state) => {
+    const stays = reach.includes(state) || avoid.includes(state);
+    return rows.map((row) => ({
+      reward: isAllowed(row) ? 0 : row.reward,
+      next: stays ? [[state, 1]] : row.next.map(([to, p]) => [to, p]),
+    }));
+  };
+  const terminalValues = states.map((_, state) => +reach.includes(state));
+  return [
+    { states: states.map(rowsOf), minimize, lasting: reach },
+    { horizon, terminalValues },
+  ];
+}
+
 /** The exact value of following `policies[0]`, then `policies[1]` and so on; a missing policy acts best. */
 export function stageValues(model, policies, terminalValues) {
   const first = choicesOf(model).map((actions) => actions[0]);
@@ -198,7 +227,9 @@ export function stageValues(model, policies, terminalValues) {
   for (let stage = policies.length - 1; stage >= 0; stage--) {
     const later = values;
     const policy = policies[stage] ?? improved(model, first, later);
-    values = later.map((_, state) => actionValue(model, state, policy[state], later));
+    values = later.map((_, state) =>
+      model.lasting?.includes(state) ? later[state] : actionValue(model, state, policy[state], later),
+    );
   }
   return values;
 }
@@ -209,6 +240,7 @@ export function stageValues(model, policies, terminalValues) {
  */
 export function optimalValues(model, criterion = {}) {
   const { reach, until, average, horizon, terminalValues } = criterion;
+  if (reach && horizon) return optimalValues(...withinHorizon(model, criterion));
   if (horizon !== undefined) return stageValues(model, Array.from({ length: horizon }), terminalValues);
   if (!reach && !until && !average && isTransient(model)) return policyIteration(model);
   const tried = allPolicies(model).map((policy) => policyValues(model, policy, criterion));
@@ -247,6 +279,7 @@ export function toArrays({ states, discount = 1, minimize = false, weights }) {
 /** Each state where the result breaks lower ≤ V(policy) ≤ V ≤ upper (mirrored when minimising), in words. */
 export function brokenPromises(model, result, criterion = {}, best = optimalValues(model, criterion)) {
   const { lower, upper, values, policy, stagePolicies } = result;
+  if (criterion.reach && criterion.horizon) [model, criterion] = withinHorizon(model, criterion);
   const own =
     criterion.horizon === undefined
       ? policyValues(model, policy, criterion)

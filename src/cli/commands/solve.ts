@@ -1,5 +1,6 @@
 import { writeResult } from '../../formats/index.js';
-import { solve as solveModel, type FormulaModel, type Model, type SolveOptions } from '../../node/index.js';
+import type { FormulaModel, Model, SolveOptions } from '../../node/index.js';
+import { answer, captionOf, needsRows } from '../analysis.js';
 import { CheckpointFile } from '../checkpoint.js';
 import { exitFor, type Command } from '../command.js';
 import { formulaToSolve } from '../families.js';
@@ -7,6 +8,7 @@ import { fingerprint } from '../fingerprint.js';
 import { FORMAT_FLAGS, MODEL_FLAGS, RUN_FLAGS, type Flags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
 import { formatByExtension, planOutput, writeAtomically } from '../outputs.js';
+import { asksProperties, solveProperties } from '../properties.js';
 import { milliseconds, runOptions } from '../running.js';
 import { findModel, readNumbers, withWeights } from '../source.js';
 import { summary } from '../summary.js';
@@ -27,6 +29,8 @@ async function question(model: Model | FormulaModel, flags: Flags): Promise<Solv
     stagePolicies,
     tolerance,
     relativeTolerance,
+    valueFloor: flags.valueFloor,
+    focus: flags.focus,
   };
 }
 
@@ -42,29 +46,45 @@ async function resuming(
   return { start, checkpoint: { intervalMs, save: (values) => file.save(values) } };
 }
 
+/** A bare Markov chain has no reward, and neither a probability nor its occupancy needs one. */
+function needsReward({ reach, occupancy, policy, actionValues }: Flags): boolean {
+  return reach === undefined && (!occupancy || policy !== undefined || actionValues === true);
+}
+
 async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<number> {
   const { out, checkpoint } = flags;
   const source = await findModel(paths, flags, terminal);
+  if (await asksProperties(source, flags)) return solveProperties(source, flags, terminal);
   const saves = checkpoint ? await planOutput(checkpoint, source.inputs) : undefined;
   const output = out && {
-    format: formatByExtension(out, ['csv', 'json', 'npz']),
+    format: formatByExtension(out, ['csv', 'json', 'npz', 'html']),
     file: await planOutput(out, [...source.inputs, checkpoint]),
   };
-  const formula = formulaToSolve(flags);
-  const model = formula ? await withWeights(formula, flags) : await source.load(flags.reach === undefined);
-  const saved = saves && new CheckpointFile(saves, fingerprint(model, flags));
+  const formula = needsRows(flags) ? undefined : formulaToSolve(flags);
+  const model = formula ? await withWeights(formula, flags) : await source.load(needsReward(flags));
+  const saved =
+    saves &&
+    new CheckpointFile(saves, fingerprint(model, flags), (warning) => terminal.warn([`Warning: ${warning}`]));
   const options = {
     ...(await question(model, flags)),
     ...runOptions(flags, terminal),
+    timeLimitMs: source.timeLeftMs(),
     ...(saved && (await resuming(saved, model, flags, terminal))),
   };
   return interruptible(async (signal) => {
-    const result = await solveModel(model, { ...options, signal });
+    const result = await answer(model, { ...options, signal }, flags);
     terminal.note(result.notices);
-    if (output) await writeAtomically(output.file, writeResult(model, result, output.format));
-    if (result.status === 'converged') await saved?.save(result.relativeValues ?? result.values);
-    if (flags.json) await terminal.send(writeResult(model, result, 'json'));
-    else await terminal.print(summary(source.title, model, result, flags));
+    let written: string | undefined;
+    try {
+      const caption = captionOf(source.title, model, flags);
+      if (output) await writeAtomically(output.file, writeResult(model, result, output.format, caption));
+      written = out;
+    } finally {
+      // A file that cannot be written must not take the answer with it.
+      if (result.status === 'converged') await saved?.save(result.relativeValues ?? result.values);
+      if (flags.json) await terminal.send(writeResult(model, result, 'json'));
+      else await terminal.print(summary(source.title, model, result, { ...flags, out: written }));
+    }
     return exitFor(result.status);
   });
 }
@@ -75,6 +95,7 @@ export const solve: Command = {
   flags: {
     Model: MODEL_FLAGS,
     'Question, if not the total reward. EXPR is labels, t>0 or state=7, joined by & | ! ( )': [
+      'property',
       'reach',
       'avoid',
       'until',
@@ -83,13 +104,23 @@ export const solve: Command = {
       'terminalValues',
       'stagePolicies',
     ],
-    Solving: ['tolerance', 'relativeTolerance', ...RUN_FLAGS, 'checkpoint', 'checkpointInterval'],
-    'Output. FILE ends in .csv, .json or .npz': ['out', 'json'],
+    'After the solve': ['policy', 'actionValues', 'occupancy', 'from', 'distribution'],
+    Solving: [
+      'tolerance',
+      'relativeTolerance',
+      'valueFloor',
+      'focus',
+      ...RUN_FLAGS,
+      'checkpoint',
+      'checkpointInterval',
+    ],
+    'Output. FILE ends in .csv, .json, .npz or .html': ['out', 'json'],
     Reading: FORMAT_FLAGS,
   },
   examples: [
     'solve model.csv --discount 0.95 --out policy.csv',
     'solve robot.tra --reach "goal & x>2" --avoid hazard',
+    'solve consensus.prism consensus.props --const K=4',
     'solve maze.drn --until goal --steps --minimize --json',
     'solve --family grid --size 512 --time-limit 60 --checkpoint grid.checkpoint',
   ],

@@ -1,5 +1,6 @@
-import { endComponents, type Components } from './end-components.js';
-import { maskOf, ownersOf, rowsInto, type Graph, type Mask } from './graph.js';
+import { seekEndComponents, type Components } from './end-components.js';
+import { maskOf, ownersOf, rowsFrom, rowsInto, without, type Graph, type Mask } from './graph.js';
+import type { Steps } from './steps.js';
 
 const UNREACHED = 0xffffffff;
 
@@ -12,7 +13,8 @@ function queueOf(states: Mask): { queue: Uint32Array; size: number } {
 
 /** The least number of steps along the rows from each state to the goal. */
 function distancesTo(graph: Graph, rows: Mask, goal: Mask): Uint32Array {
-  const { incomingOffsets, incoming, owners, stateCount } = graph;
+  const { owners, stateCount } = graph;
+  const { incomingOffsets, incoming } = graph.reversed();
   const distances = new Uint32Array(stateCount).fill(UNREACHED);
   const { queue, size: seeds } = queueOf(goal);
   for (let n = 0; n < seeds; n++) distances[queue[n]] = 0;
@@ -68,10 +70,11 @@ export function steer(graph: Graph, rows: Mask, goal: Mask, policy: Int32Array):
  * together, and their inner rows do not count.
  */
 function growUnavoidable(graph: Graph, rows: Mask, set: Mask, blocks?: Components): Mask {
-  const { stateCount, owners, incomingOffsets, incoming } = graph;
+  const { stateCount, owners } = graph;
+  const { incomingOffsets, incoming } = graph.reversed();
   const blockOf = (state: number) =>
     blocks && blocks.of[state] >= 0 ? stateCount + blocks.of[state] : state;
-  const escapes = maskOf(rows.length, (row) => rows[row] && !blocks?.inner[row]);
+  const escapes = blocks ? without(rows, blocks.inner) : rows.slice();
   const escapeCounts = new Uint32Array(stateCount + (blocks?.count ?? 0));
   for (let row = 0; row < rows.length; row++) escapeCounts[blockOf(owners[row])] += escapes[row];
   const { queue, size: seeds } = queueOf(set);
@@ -107,26 +110,66 @@ export interface SafeRegion {
  * With each end component taken as one state no policy can linger, so it succeeds surely just when it can avoid the
  * states that have no path to success. That takes one pass, where the textbook's nested fixed point is quadratic.
  */
-export function surelySucceeds(
+export function* surelySucceeds(
   graph: Graph,
   rows: Mask,
   goal: Mask,
-  components = (): Components => endComponents(graph, rows),
-): SafeRegion {
+  components?: Components,
+): Steps<SafeRegion> {
   const { stateCount, ending } = graph;
-  const exits = ownersOf(
-    graph,
-    maskOf(rows.length, (row) => rows[row] && ending[row]),
-  );
+  const exits = ownersOf(graph, without(rows, without(rows, ending)));
   const hopeful = canReach(
     graph,
     rows,
     maskOf(stateCount, (state) => goal[state] || exits[state]),
   );
   if (!hopeful.includes(0)) return { states: hopeful, rows };
-  const hopeless = maskOf(stateCount, (state) => !hopeful[state]);
-  const risky = growUnavoidable(graph, rows, hopeless, components());
-  const states = maskOf(stateCount, (state) => !risky[state]);
-  const owned = maskOf(rows.length, (row) => rows[row] && states[graph.owners[row]]);
-  return { states, rows: rowsInto(graph, owned, states) };
+  yield;
+  components ??= yield* seekEndComponents(graph, rowsFrom(graph, rows, hopeful));
+  const all = new Uint8Array(stateCount).fill(1);
+  const states = without(all, growUnavoidable(graph, rows, without(all, hopeful), components));
+  yield;
+  return { states, rows: rowsInto(graph, rowsFrom(graph, rows, states), states) };
+}
+
+/** The steps in which the goal can be forced, and for each state the row that decides that number, or −1. */
+export interface Forcing {
+  steps: Float64Array;
+  witnesses: Int32Array;
+}
+
+/**
+ * A row takes one step more than the nearest of its successors or, with `everyEdge`, than the farthest; such a row may
+ * not end. A state takes as many as the quickest of its rows or, with `everyRow`, as the slowest.
+ */
+export function stepsToForce(
+  graph: Graph,
+  rows: Mask,
+  goal: Mask,
+  { everyRow, everyEdge }: { everyRow: boolean; everyEdge: boolean },
+): Forcing {
+  const { stateCount, owners, edgeOffsets, ending } = graph;
+  const { incomingOffsets, incoming } = graph.reversed();
+  const steps = new Float64Array(stateCount).map((_, state) => (goal[state] ? 0 : Infinity));
+  const witnesses = new Int32Array(stateCount).fill(-1);
+  const edgesLeft = new Uint32Array(rows.length);
+  const rowsLeft = new Uint32Array(stateCount);
+  for (let row = 0; row < rows.length; row++) {
+    if (!rows[row]) continue;
+    edgesLeft[row] = everyEdge ? edgeOffsets[row + 1] - edgeOffsets[row] + ending[row] : 1;
+    rowsLeft[owners[row]] = everyRow ? rowsLeft[owners[row]] + 1 : 1;
+  }
+  const { queue, size: seeds } = queueOf(goal);
+  for (let n = 0, size = seeds; n < size; n++) {
+    for (let edge = incomingOffsets[queue[n]]; edge < incomingOffsets[queue[n] + 1]; edge++) {
+      const row = incoming[edge];
+      const owner = owners[row];
+      if (!edgesLeft[row] || --edgesLeft[row] || !rowsLeft[owner] || --rowsLeft[owner]) continue;
+      steps[owner] = steps[queue[n]] + 1;
+      witnesses[owner] = row;
+      queue[size++] = owner;
+    }
+  }
+  for (let row = 0; everyRow && row < rows.length; row++) if (edgesLeft[row]) witnesses[owners[row]] = row;
+  return { steps, witnesses };
 }

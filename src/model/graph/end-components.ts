@@ -1,4 +1,5 @@
 import type { Graph, Mask } from './graph.js';
+import { finish, type Steps } from './steps.js';
 import { StrongComponents } from './strong-components.js';
 
 /** Maximal end components: the largest sets of states in which a policy can stay for ever and visit every member. */
@@ -17,6 +18,8 @@ const FIRST_BUDGET = 32;
 const GROWTH = 4;
 /** What a local search may spend for each unit of a closed set that it finds: its retries, and some that fail. */
 const REFUND = 16;
+/** The rows and edges between two chances to pause. */
+const SLICE = 2 ** 20;
 
 /**
  * Cuts the rows that leave a strongly connected component until none does. Whole passes alone are quadratic on a
@@ -56,7 +59,7 @@ class Decomposition implements Components {
     }
   }
 
-  run(): void {
+  *run(): Steps<void> {
     const { stateCount, stateOffsets, edgeOffsets } = this.graph;
     const { of, part } = this;
     if (!of.includes(OPEN)) return;
@@ -72,8 +75,9 @@ class Decomposition implements Components {
       }
       if (size === 0) return;
       this.suspects = [[]];
+      yield;
       this.split(size);
-      this.searchNearCuts(edges);
+      yield* this.searchNearCuts(edges);
     }
   }
 
@@ -86,7 +90,8 @@ class Decomposition implements Components {
 
   /** No row from outside a closed set into it can be part of an end component. */
   private cutRowsInto(state: number): void {
-    const { incomingOffsets, incoming, owners } = this.graph;
+    const { owners } = this.graph;
+    const { incomingOffsets, incoming } = this.graph.reversed();
     for (let n = incomingOffsets[state]; n < incomingOffsets[state + 1]; n++) {
       const row = incoming[n];
       if (this.inner[row] && this.of[owners[row]] === OPEN) this.cut(row);
@@ -154,33 +159,51 @@ class Decomposition implements Components {
     return budget < 0 ? 0 : size;
   }
 
-  private searchNearCuts(credit: number): void {
+  /**
+   * Every size of search gets the same effort. Finishing the small ones first would try each state of a large closed
+   * set many times over before one search is large enough to find it.
+   */
+  private *searchNearCuts(credit: number): Steps<void> {
     const { suspects } = this;
-    for (let level = 0; credit > 0 && level < suspects.length;) {
-      const state = suspects[level].pop();
-      if (state === undefined) level++;
-      else if (this.of[state] === OPEN) {
-        const budget = FIRST_BUDGET * GROWTH ** level;
-        const size = this.closure(state, budget);
-        if (size) {
-          this.split(size);
-          credit += REFUND * budget;
-          level = 0;
-        } else {
-          (suspects[level + 1] ??= []).push(state);
-          credit -= budget;
-        }
+    const spent: number[] = [];
+    for (let effort = 0; credit > 0;) {
+      let level = -1;
+      for (let n = 0, least = Infinity; n < suspects.length; n++) {
+        const after = (spent[n] ?? 0) + FIRST_BUDGET * GROWTH ** n;
+        if (suspects[n].length && after < least) [level, least] = [n, after];
       }
+      if (level < 0) return;
+      const state = suspects[level].pop()!;
+      if (this.of[state] !== OPEN) continue;
+      const budget = FIRST_BUDGET * GROWTH ** level;
+      const size = this.closure(state, budget);
+      if (size) {
+        this.split(size);
+        credit += REFUND * budget;
+        spent.length = 0;
+      } else {
+        (suspects[level + 1] ??= []).push(state);
+        credit -= budget;
+        spent[level] = (spent[level] ?? 0) + budget;
+      }
+      if ((effort += budget) < SLICE) continue;
+      effort = 0;
+      yield;
     }
   }
 }
 
 /** The maximal end components that these rows form. A row that may end is in none. */
-export function endComponents(graph: Graph, rows: Mask): Components {
+export function* seekEndComponents(graph: Graph, rows: Mask): Steps<Components> {
   const decomposition = new Decomposition(graph, rows);
-  decomposition.run();
+  yield* decomposition.run();
   const { count, of, inner } = decomposition;
   return { count, of, inner };
+}
+
+/** The same, without a pause. */
+export function endComponents(graph: Graph, rows: Mask): Components {
+  return finish(seekEndComponents(graph, rows));
 }
 
 /** The components with a member that owns one of these rows. */

@@ -3,8 +3,15 @@ import { endComponents } from './end-components.js';
 import { graphOf, isEdge, maskOf, type Mask } from './graph.js';
 
 /** Whether a row's reward is known to be exactly 0, and not just rounded to it. */
-export function earnsNothing({ rewards, rewardErrors }: AnyModel, row: number): boolean {
+function earnsNothing({ rewards, rewardErrors }: AnyModel, row: number): boolean {
   return rewards[row] === 0 && !rewardErrors?.[row];
+}
+
+/** Those of the rows that earn nothing. */
+export function freeRows(model: AnyModel, rows: Mask): Mask {
+  const free = new Uint8Array(rows.length);
+  for (let row = 0; row < rows.length; row++) if (rows[row] && earnsNothing(model, row)) free[row] = 1;
+  return free;
 }
 
 function isEnd(model: AnyModel, state: number): boolean {

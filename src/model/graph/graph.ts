@@ -17,7 +17,12 @@ export interface Graph {
   readonly allowed: Mask;
   /** The rows after which the process may end, by discounting or by fading. */
   readonly ending: Mask;
-  /** The rows with an edge to state i are `incoming[incomingOffsets[i]]` to `incoming[incomingOffsets[i + 1] - 1]`. */
+  /** Made when first asked for. */
+  reversed(): Reversed;
+}
+
+/** The rows with an edge to state i are `incoming[incomingOffsets[i]]` to `incoming[incomingOffsets[i + 1] - 1]`. */
+export interface Reversed {
   readonly incomingOffsets: Uint32Array;
   readonly incoming: Uint32Array;
 }
@@ -27,6 +32,20 @@ export function maskOf(length: number, test: (index: number) => unknown): Mask {
   const mask = new Uint8Array(length);
   for (let index = 0; index < length; index++) if (test(index)) mask[index] = 1;
   return mask;
+}
+
+/** The members of the first set that are not in the second. */
+export function without(members: Mask, others: Mask): Mask {
+  const mask = new Uint8Array(members.length);
+  for (let index = 0; index < mask.length; index++) mask[index] = members[index] & ~others[index];
+  return mask;
+}
+
+/** Those of the rows that the states own. */
+export function rowsFrom({ owners }: Graph, rows: Mask, states: Mask): Mask {
+  const owned = new Uint8Array(rows.length);
+  for (let row = 0; row < rows.length; row++) owned[row] = rows[row] & states[owners[row]];
+  return owned;
 }
 
 /** The states that own one of the rows. */
@@ -100,7 +119,7 @@ function edgesOf(model: AnyModel, allowed: Mask): Pick<Graph, 'edgeOffsets' | 't
 function reverse(
   stateCount: number,
   { edgeOffsets, targets }: Pick<Graph, 'edgeOffsets' | 'targets'>,
-): Pick<Graph, 'incomingOffsets' | 'incoming'> {
+): Reversed {
   const rowCount = edgeOffsets.length - 1;
   const incoming = new Uint32Array(edgeOffsets[rowCount]);
   const incomingOffsets = new Uint32Array(stateCount + 1);
@@ -128,6 +147,7 @@ export function graphOf(model: AnyModel): Graph {
     }
   }
   const edges = edgesOf(model, allowed);
+  let reversed: Reversed | undefined;
   return {
     model,
     stateCount,
@@ -136,6 +156,6 @@ export function graphOf(model: AnyModel): Graph {
     allowed,
     ending,
     ...edges,
-    ...reverse(stateCount, edges),
+    reversed: () => (reversed ??= reverse(stateCount, edges)),
   };
 }

@@ -1,4 +1,5 @@
 import type { Graph, Mask } from './graph.js';
+import { groupsOf, type Groups } from './groups.js';
 
 /** The visit number of a state whose component is known. It is above all others, so a minimum ignores it. */
 const DONE = 0xffffffff;
@@ -7,6 +8,9 @@ const DONE = 0xffffffff;
 export class StrongComponents {
   /** After `label`: the same member for all states of one component. */
   readonly leaders: Uint32Array;
+  /** If present, it gets the number of each state's component instead. Successors have lower numbers. */
+  private numbers?: Int32Array;
+  private count = 0;
   private readonly graph: Graph;
   private readonly visits: Uint32Array;
   private readonly waiting: Uint32Array;
@@ -32,9 +36,19 @@ export class StrongComponents {
     for (let n = 0; n < count; n++) if (!this.visits[states[n]]) this.search(states[n], rows);
   }
 
+  /** The components of these states, each after all that it leads to. Edges to other states do not count. */
+  inOrder(states: Mask, rows: Mask): Groups {
+    const { visits } = this;
+    const of = (this.numbers = new Int32Array(states.length).fill(-1));
+    for (let state = 0; state < states.length; state++) if (!states[state]) visits[state] = DONE;
+    // Successors mostly have higher numbers, so from the end most searches stay short and near.
+    for (let state = states.length - 1; state >= 0; state--) if (!visits[state]) this.search(state, rows);
+    return groupsOf({ count: this.count, of });
+  }
+
   private search(root: number, rows: Mask): void {
     const { stateOffsets, edgeOffsets, targets, owners } = this.graph;
-    const { leaders, visits, waiting, pathRows, pathEdges, pathLows } = this;
+    const { leaders, numbers, visits, waiting, pathRows, pathEdges, pathLows } = this;
     let depth = 0;
     let height = 0;
     let state = root;
@@ -49,8 +63,10 @@ export class StrongComponents {
           while (height >= low) {
             const member = waiting[--height];
             visits[member] = DONE;
-            leaders[member] = state;
+            if (numbers) numbers[member] = this.count;
+            else leaders[member] = state;
           }
+          this.count++;
         }
         if (depth-- === 0) return;
         row = pathRows[depth];
@@ -73,4 +89,8 @@ export class StrongComponents {
       }
     }
   }
+}
+
+export function componentsInOrder(graph: Graph, states: Mask, rows: Mask): Groups {
+  return new StrongComponents(graph).inOrder(states, rows);
 }

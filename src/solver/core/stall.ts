@@ -1,3 +1,4 @@
+import type { Goal } from '../plan.js';
 import type { Problem } from './problem.js';
 import type { Round } from './round.js';
 
@@ -5,24 +6,26 @@ import type { Round } from './round.js';
 const LEAST_GAIN = 1e-3;
 /** Rounds in a row that may end in rounding noise, without progress, before the solver gives up. */
 const MOST_IDLE_ROUNDS = 6;
+/** No method is given up on within this many sweeps. */
+const LEAST_SWEEPS = 1000;
 
 /** The sweeps that any method may need to show progress: news crosses a state a sweep, or the discount acts. */
-export function patienceFor({ stateCount, rho }: Problem): number {
-  return 1000 + Math.min(4 * stateCount, rho < 1 ? 10 / (1 - rho) : Infinity);
+export function patienceFor({ stateCount, rho }: Problem, { depth }: Goal): number {
+  return LEAST_SWEEPS + Math.min(4 * (depth?.() ?? stateCount), rho < 1 ? 10 / (1 - rho) : Infinity);
 }
 
 /** Decides when more rounds are of no use, so that every solve ends. */
 export class Stall {
   /** The rounds since the last that made progress. */
   idleRounds = 0;
-  private readonly patience: number;
+  private readonly patience: () => number;
   private bestWidth = Infinity;
   private leastSize = Infinity;
   private noisyRounds = 0;
   private lastProgress = 0;
 
-  constructor(problem: Problem) {
-    this.patience = patienceFor(problem);
+  constructor(problem: Problem, goal: Goal) {
+    this.patience = () => patienceFor(problem, goal);
   }
 
   /** Notes a round, and the width after it. True when it is time to give up. */
@@ -39,6 +42,7 @@ export class Stall {
     }
     this.idleRounds++;
     if (finished) this.noisyRounds++;
-    return this.noisyRounds >= MOST_IDLE_ROUNDS || sweeps - this.lastProgress > this.patience;
+    const idle = sweeps - this.lastProgress;
+    return this.noisyRounds >= MOST_IDLE_ROUNDS || (idle > LEAST_SWEEPS && idle > this.patience());
   }
 }

@@ -1,9 +1,8 @@
-import type { Certificate, Session, Vector } from '../../backends/backend.js';
+import type { Certificate, Session } from '../../backends/backend.js';
 import { allowedSpan, meetsTolerance, rowOffsets, span, valueBound } from '../bounds.js';
 import { METHODS } from '../methods/index.js';
 import type { Step } from '../methods/iterate.js';
 import { valueIteration } from '../methods/sweeps.js';
-import type { Method } from '../options.js';
 import type { Goal, Solution } from '../plan.js';
 import type { Status } from '../result.js';
 import { seekGauge } from './gauge.js';
@@ -11,7 +10,7 @@ import type { Problem } from './problem.js';
 import { estimateOffsets, magnitude, NORM_MARGIN, residualOf, searchRound, type Round } from './round.js';
 import { norms, type Run } from './run.js';
 import { patienceFor, Stall } from './stall.js';
-import { readSolution, saveIfDue, scaleValues, tighter, VALUE_LIMIT } from './unscale.js';
+import { confined, readSolution, saveIfDue, scaleValues, VALUE_LIMIT } from './unscale.js';
 
 /** A round may go this many sweeps without halving its width, or as many as the solve has taken, if that is more. */
 const LEAST_PATIENCE = 256;
@@ -23,12 +22,6 @@ const GAUGE_INTERVAL = 1024;
 const UNEVEN_ROWS = 16;
 /** A search that is stuck with a residual under this share of the values has met loops as good as free. */
 const SETTLED = 2 ** -36;
-/** These sink out of cheap loops by themselves, as their damping lets go, and recover slowly from a drop. */
-const ESCAPES_LOOPS: Method[] = ['auto', 'policy-iteration'];
-/** Each drop of the iterate that proves too small is followed by one this much larger. */
-const DROP_GROWTH = 64;
-/** Enough for a loop that costs 2⁻⁵³ of the values, twice over. */
-const MOST_DROPS = 18;
 
 /** Alternates an approximate search for what w lacks with an exact pass that proves bounds at the new w. */
 class Refinement {
@@ -47,10 +40,6 @@ class Refinement {
   private searchSweeps = 0;
   /** What the backend was last told of |w|. */
   private reach = 0;
-  /** The last round, if the solve had to stop while its correction promised a wider width. */
-  private withheld?: Round;
-  private drops = 0;
-  private lastDrop = 0;
 
   constructor(problem: Problem, session: Session, run: Run, goal: Goal) {
     this.problem = problem;
@@ -69,26 +58,16 @@ class Refinement {
     proof.setValues(goal.start && scaleValues(problem, goal.start, Math.min(limit, VALUE_LIMIT)));
     proof.setGauge();
     await this.certify();
+    // Policy iteration gets nearer while its width grows, so what the first pass proves may still be news at a limit.
+    const ceiling = goal.start || !this.unitGauge ? Infinity : rowOffsets(this.certificate).high;
     const solution = await this.read(await this.refine());
-    if (this.withheld) return this.tryWithheld(this.withheld, solution);
+    if (run.stopped() && this.unitGauge) return confined(problem, solution, ceiling);
     const uneven = this.unitGauge && UNEVEN_ROWS * (1 - problem.rho) < 1 - problem.rhoStar;
     if (solution.status !== 'precision-limit' || !uneven || run.stopped()) return solution;
     const { width } = this;
     this.unitGauge = false;
     const status = await this.refine();
     return this.width < width ? this.read(status) : solution;
-  }
-
-  /**
-   * Policy iteration gets nearer while its width grows. So its last point is the one to resume from, and often
-   * improves one side of the bounds.
-   */
-  private async tryWithheld({ vector, shift, size }: Round, before: Solution): Promise<Solution> {
-    this.fold(vector, shift, size);
-    await saveIfDue(this.problem, this.session.proof, this.run, this.goal);
-    if (this.run.room < 0) return before;
-    await this.certify();
-    return tighter(this.problem, before, await this.read(before.status));
   }
 
   private read(status: Status): Promise<Solution> {
@@ -132,7 +111,7 @@ class Refinement {
 
   private async refine(): Promise<Status> {
     const { problem, run, goal } = this;
-    let stall = new Stall(problem);
+    const stall = new Stall(problem, goal);
     let exhausted = false;
     let plain = false;
     for (;;) {
@@ -150,9 +129,7 @@ class Refinement {
       const stuck = round.ending === 'stalled' || round.ending === 'diverged' || exhausted;
       const { valueMax } = this.certificate;
       if (stuck && !this.unitGauge && this.hopedSpan <= SETTLED * valueMax) exhausted = true;
-      else if (stuck && (exhausted || !ESCAPES_LOOPS.includes(run.method)) && (await this.drop()))
-        [stall, exhausted] = [new Stall(problem), false];
-      if (!this.withheld) await saveIfDue(problem, this.session.proof, run, goal);
+      await saveIfDue(problem, this.session.proof, run, goal);
     }
   }
 
@@ -172,7 +149,7 @@ class Refinement {
     const isDue = !this.gaugeServes && this.hopedSpan <= this.gaugeDue;
     if (isLast ? this.gaugeSlack === 0 || (this.gaugeServes && slack > this.gaugeSlack / 2) : !isDue)
       return false;
-    const budget = LEAST_PATIENCE + this.searchSweeps + (isLast ? patienceFor(problem) : 0);
+    const budget = LEAST_PATIENCE + this.searchSweeps + (isLast ? patienceFor(problem, this.goal) : 0);
     await seekGauge(problem, this.session, run, slack, budget);
     await this.certify();
     this.gaugeSlack = isLast ? 0 : slack;
@@ -211,35 +188,11 @@ class Refinement {
     });
     this.searchSweeps += run.sweeps - before;
     if (round.ending !== 'diverged') {
-      if (run.stopped() && round.width > span(rowOffsets(certificate))) this.withheld = round;
-      else this.fold(round.vector, round.shift, round.size);
+      this.reach = Math.min(VALUE_LIMIT, NORM_MARGIN * valueMax + round.size);
+      this.session.proof.fold('values', round.vector, round.shift, this.reach);
     }
     await this.certify();
     return round;
-  }
-
-  private fold(vector: Vector, shift: number, size: number): void {
-    this.reach = Math.min(VALUE_LIMIT, NORM_MARGIN * this.certificate.valueMax + size);
-    this.session.proof.fold('values', vector, shift, this.reach);
-  }
-
-  /**
-   * Without a discount, a w above V can sit in a cheap loop and sink by only that loop's cost a sweep. From below
-   * there is no such trap, so a search that is stuck on the way down starts again from lower.
-   */
-  private async drop(): Promise<boolean> {
-    const { residualMax, residualMin, valueMax, noise } = this.certificate;
-    const sinks = -residualMin > Math.max(residualMax, noise);
-    if (this.problem.rho < 1 || !sinks || this.drops === MOST_DROPS || this.run.stopped()) return false;
-    const lastWasTooSmall = valueMax >= this.lastDrop / 2;
-    this.lastDrop =
-      DROP_GROWTH * Math.max(-residualMin * LEAST_PATIENCE, lastWasTooSmall ? this.lastDrop : 0);
-    this.drops++;
-    const zero: Vector = 0;
-    this.session.search.combine(zero);
-    this.fold(zero, -this.lastDrop, this.lastDrop);
-    await this.certify();
-    return true;
   }
 }
 

@@ -79,15 +79,15 @@ export async function readSolution(
   return { status, values, lower, upper, policy, ...(rho < 1 && { rho, rhoStar, rewardBound }) };
 }
 
-/** The better of two solutions. The policy's side of the bounds goes with its policy; the other side holds for any. */
-export function tighter({ sign }: Problem, a: Solution, b: Solution): Solution {
-  const [own, far] = sign > 0 ? (['lower', 'upper'] as const) : (['upper', 'lower'] as const);
-  const merit = (solution: Solution): number => sign * solution[own].reduce((sum, bound) => sum + bound, 0);
-  const best = merit(b) > merit(a) ? b : a;
-  const { lower, upper, values } = best;
+/** Narrows the side of the bounds that holds for any policy, by a scaled bound on all values. */
+export function confined({ sign, weights }: Problem, solution: Solution, ceiling: number): Solution {
+  const { lower, upper, values } = solution;
+  const far = sign > 0 ? upper : lower;
   for (let state = 0; state < values.length; state++) {
-    best[far][state] = sign * Math.min(sign * a[far][state], sign * b[far][state]);
+    if (solution.policy[state] < 0) continue;
+    const mu = weights ? weights[state] : 1;
+    far[state] = sign * Math.min(sign * far[state], bound(0, ceiling, mu, 1));
     values[state] = centre(lower[state], upper[state], values[state]);
   }
-  return best;
+  return solution;
 }

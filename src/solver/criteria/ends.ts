@@ -1,9 +1,6 @@
-import { endStates } from '../../model/graph/ends.js';
 import type { Mask } from '../../model/graph/graph.js';
 import type { AnyModel } from '../../model/model.js';
 import { sumError, sumRange, UNIT } from '../../rounding.js';
-import { fadingMass } from './quotient.js';
-import type { Solver } from './solution.js';
 
 /** When every row fades by this much, the core proves its usual precision with no help from the graph. */
 const CLEAR_FADE = 1e-7;
@@ -46,7 +43,8 @@ export function fadeInto(model: AnyModel, ends: Mask): AnyModel {
       fades = true;
     }
     if (!fades) continue;
-    rowMasses[row] = fadingMass(sumRange(probabilities, from, to) * rowScales[row]);
+    // The row is known to end, however slightly.
+    rowMasses[row] = Math.min(sumRange(probabilities, from, to) * rowScales[row], 1 - UNIT);
     longest = Math.max(longest, to - from);
   }
   // The new masses carry the error of their sum and of its scaling.
@@ -55,18 +53,5 @@ export function fadeInto(model: AnyModel, ends: Mask): AnyModel {
     probabilities,
     rowMasses,
     relativeError: model.relativeError + sumError(longest) + UNIT,
-  };
-}
-
-/** The total reward of a model that contracts, under its discount or its weights, once its ends are seen as such. */
-export function planContracting(model: AnyModel): Solver {
-  const ends = endStates(model);
-  const fading = fadeInto(model, ends);
-  return async (core, goal) => {
-    const solution = await core.total(fading, goal);
-    for (const known of [solution.values, solution.lower, solution.upper]) {
-      for (let state = 0; state < ends.length; state++) if (ends[state]) known[state] = 0;
-    }
-    return solution;
   };
 }

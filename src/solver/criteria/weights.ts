@@ -11,7 +11,8 @@ import { checkModel, solve } from '../solve.js';
 import { fadeInto, fadesClearly } from './ends.js';
 
 /** The options of `findWeights`. The tolerances apply to the expected lifetimes; the default is `tolerance: 0.01`. */
-export interface FindWeightsOptions extends Placement, Omit<RunOptions, 'start' | 'delta' | 'checkpoint'> {}
+export interface FindWeightsOptions
+  extends Placement, Omit<RunOptions, 'start' | 'delta' | 'checkpoint' | 'valueFloor' | 'focus'> {}
 
 /** What `findWeights` found. */
 export interface FoundWeights<State = Name, Action = Name> {
