@@ -9,6 +9,7 @@ import {
   EXTRA_KEYS,
   needNumber,
   readDetails,
+  withNotices,
   type CommonSettings,
 } from './given.js';
 import {
@@ -131,7 +132,10 @@ class Builder implements ModelBuilder {
     checkKeys(extras, EXTRA_KEYS, 'finish');
     if (!this.rows.stateOffsets.length) throw new InputError('A model needs a state, but none was added.');
     this.open = 'finished';
-    return createModel({ ...extras, ...this.rows.finish(), ...this.settings });
+    return withNotices(
+      createModel({ ...extras, ...this.rows.finish(), ...this.settings }),
+      this.rows.notices,
+    );
   }
 
   private checkUnfinished(): void {

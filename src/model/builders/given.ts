@@ -28,6 +28,10 @@ export function commonSettings(given: CommonSettings): CommonSettings {
   return { discount, minimize, fading, normalize, discountRate };
 }
 
+export function withNotices<M extends { notices: readonly string[] }>(model: M, notices: string[]): M {
+  return { ...model, notices: [...notices, ...model.notices] };
+}
+
 export function needNumber(name: string, value: unknown): number {
   if (typeof value !== 'number') throw new InputError(`${name} must be a number, found ${show(value)}.`);
   return value;

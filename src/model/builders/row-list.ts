@@ -34,6 +34,7 @@ export class RowList {
   private readonly details = new Map<DetailArray, Growable<Float64Array>>();
   private readonly expected?: ModelSize;
   private nextCheck = CHECK_EVERY;
+  private untimed = 0;
 
   constructor(expected?: ModelSize) {
     this.expected = expected;
@@ -75,6 +76,7 @@ export class RowList {
   detail(name: DetailArray): Growable<Float64Array> {
     let column = this.details.get(name);
     if (!column) this.details.set(name, (column = new Growable(Float64Array, this.expected?.transitions)));
+    if (name === 'durations') this.untimed += this.targets.length - column.length;
     while (column.length < this.targets.length) column.push(DETAIL_DEFAULTS[name]);
     return column;
   }
@@ -84,6 +86,13 @@ export class RowList {
     this.addState();
     this.rowOffsets.push(this.targets.length);
     return this.gather('finish');
+  }
+
+  /** What was assumed, once the arrays have been taken. */
+  get notices(): string[] {
+    const { untimed } = this;
+    const which = untimed === 1 ? '1 transition gives' : `${untimed} transitions give`;
+    return untimed ? [`${which} no duration, while others do, so each lasts 1.`] : [];
   }
 
   /** A copy of the rows so far, with states that have no rows added up to `stateCount`. */

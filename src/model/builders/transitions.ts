@@ -1,4 +1,4 @@
-import { checkKeys } from '../../check.js';
+import { checkKeys, show } from '../../check.js';
 import { InputError } from '../../errors.js';
 import { createModel } from '../create.js';
 import type { Model, Name } from '../model.js';
@@ -14,6 +14,7 @@ import {
   needNumber,
   placed,
   STATE_KEYS,
+  withNotices,
   type CommonSettings,
   type StateSettings,
 } from './given.js';
@@ -49,6 +50,7 @@ interface Row<Action> {
 }
 
 const TRANSITION_KEYS = ['state', 'action', 'next', 'probability', ...DETAIL_KEYS];
+const MOST_LISTED = 5;
 
 function readEach<T>(
   name: string,
@@ -104,8 +106,24 @@ function ascending<T>(items: T[], nameOf: (item: T) => unknown): T[] {
   return numbered ? items.sort((a, b) => (nameOf(a) as number) - (nameOf(b) as number)) : items;
 }
 
+/** A mistyped next state would make a valid model. */
+function terminalNotice(terminal: unknown[]): string[] {
+  const more = terminal.length > MOST_LISTED ? [`and ${terminal.length - MOST_LISTED} more`] : [];
+  const names = [...terminal.slice(0, MOST_LISTED).map(show), ...more].join(', ');
+  return names
+    ? [`No transition leaves these states, so they are terminal: ${names}. Give states to confirm that.`]
+    : [];
+}
+
+/** Makes a model from named transitions. Actions that are strings stand as first met, and keep their literal types. */
+export function modelFromTransitions<State = Name, Action extends string = string>(
+  given: ModelTransitions<State, Action>,
+): Model<State, Action> & { readonly states: readonly State[] };
 /** Makes a model from named transitions. A state's actions ascend if they are numbers, and else stand as first met. */
 export function modelFromTransitions<State = Name, Action = Name>(
+  given: ModelTransitions<State, Action>,
+): Model<State, Action> & { readonly states: readonly State[] };
+export function modelFromTransitions<State, Action>(
   given: ModelTransitions<State, Action>,
 ): Model<State, Action> {
   checkKeys(
@@ -138,11 +156,15 @@ export function modelFromTransitions<State = Name, Action = Name>(
     }
   }
   const states = order.map((state) => index.states[state]);
-  return createModel({
+  const model = createModel({
     ...rows.finish(),
     ...settings,
     ...applyStateSettings(states, given),
     states,
     actions,
   });
+  const terminal = declared
+    ? []
+    : order.filter((state) => !groups[state]).map((state) => index.states[state]);
+  return withNotices(model, [...terminalNotice(terminal), ...rows.notices]);
 }
