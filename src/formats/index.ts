@@ -1,5 +1,6 @@
 export type { ModelFile } from './io/source.js';
 export type { ReadOptions } from './options.js';
+export { readPolicy } from './output/read-policy.js';
 export { writeResult, type ResultFormat } from './output/result.js';
 export { readModel } from './read.js';
 export { findSiblings } from './siblings.js';

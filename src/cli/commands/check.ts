@@ -1,13 +1,14 @@
 import { InputError } from '../../errors.js';
 import { findWeights, solve, type FoundWeights, type Model } from '../../node/index.js';
+import { counted, lowerText, upperText } from '../../presentation/numbers.js';
+import { ENDINGS } from '../../presentation/words.js';
 import { exitFor, type Command } from '../command.js';
 import { FORMAT_FLAGS, MODEL_FLAGS, RUN_FLAGS, type Flags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
-import { counted, lowerText, upperText } from '../numbers.js';
 import { formatByExtension, planOutput, writeAtomically } from '../outputs.js';
 import { runOptions } from '../running.js';
 import { findModel } from '../source.js';
-import { ENDINGS, nameText, SHOWN_STATES, sizeLine } from '../summary.js';
+import { nameText, SHOWN_STATES, sizeLine } from '../summary.js';
 import { printable, type Terminal } from '../terminal.js';
 
 /** Enough lines to make one write worth its call. */
@@ -24,6 +25,8 @@ function* weightLines(weights: Float64Array): Generator<string> {
 async function givenRho(model: Model): Promise<number | undefined> {
   return model.weights && (await solve(model, { backend: 'cpu', maxSweeps: 0 })).rho;
 }
+
+const shrinking = (rho: number) => `ρ ≤ ${upperText(rho)}: the most of an error that is left after one step`;
 
 function firstOf<Item>(items: Item[], text: (item: Item) => string): string[] {
   const hidden = items.length - SHOWN_STATES;
@@ -47,7 +50,7 @@ function findings({ status, lifetime, rho, endless }: FoundWeights): string[] {
   return [
     'Every policy ends.',
     `The longest expected lifetime is from ${lowerText(lifetime.lower)} to ${upperText(lifetime.upper)} steps.`,
-    rho === undefined ? 'No weights could be proved.' : `Weights were found, with ρ ≤ ${upperText(rho)}.`,
+    rho === undefined ? 'No weights could be proved.' : `Weights were found, with ${shrinking(rho)}.`,
     ...(status === 'converged' ? [] : [`${ENDINGS[status]}.`]),
   ];
 }
@@ -77,9 +80,11 @@ async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<n
       signal,
     });
     if (output && found.weights) await writeAtomically(output, weightLines(found.weights));
-    const given = rho === undefined ? [] : [`The given weights have ρ ≤ ${upperText(rho)}.`];
+    const given = rho === undefined ? [] : [`The given weights have ${shrinking(rho)}.`];
     await terminal.print(
-      flags.json ? [json(model, found, rho)] : [sizeLine(source.title, model), ...given, ...findings(found)],
+      flags.json
+        ? [json(model, found, rho)]
+        : [sizeLine(source.title, model), 'The model is valid.', ...given, ...findings(found)],
     );
     if (output && !found.weights) throw new InputError(`There are no weights to write to ${output.name}.`);
     return exitFor(found.status);

@@ -1,11 +1,27 @@
 import { InputError } from '../../errors.js';
-import { convertModel, writeModel } from '../../formats/index.js';
+import { convertModel, writeModel, type ModelFormat, type WrittenModel } from '../../formats/index.js';
+import { chainOf } from '../analysis.js';
 import { EXIT, type Command } from '../command.js';
 import { FORMAT_FLAGS, MEANING_FLAGS, type Flags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
 import { formatByExtension, planOutput, writeAtomically } from '../outputs.js';
-import { findModel, readOptions } from '../source.js';
+import { findModel, readOptions, type ModelSource } from '../source.js';
 import type { Terminal } from '../terminal.js';
+
+async function written(
+  source: ModelSource,
+  format: ModelFormat,
+  flags: Flags,
+  terminal: Terminal,
+): Promise<WrittenModel> {
+  if (!flags.family && !flags.policy) return convertModel(source.files, format, readOptions(flags, terminal));
+  const model = await source.load(false);
+  const { stream, notices } = await writeModel(flags.policy ? await chainOf(model, flags) : model, format);
+  const isUnpaid = flags.policy && model.rewards.every((reward) => reward === 0);
+  const unpaid =
+    'The chain earns nothing. If the model has several rewards, choose the one to keep with --reward.';
+  return { stream, notices: [...model.notices, ...(isUnpaid ? [unpaid] : []), ...notices] };
+}
 
 async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<number> {
   const { out } = flags;
@@ -14,9 +30,7 @@ async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<n
   const source = await findModel(paths, flags, terminal);
   const output = await planOutput(out, source.inputs);
   terminal.status(`Converting ${source.title}`);
-  const { stream, notices } = flags.family
-    ? await writeModel(await source.load(true), format)
-    : await convertModel(source.files, format, readOptions(flags, terminal));
+  const { stream, notices } = await written(source, format, flags, terminal);
   await interruptible((signal) => writeAtomically(output, stream, signal));
   terminal.note(notices);
   await terminal.print([`Wrote ${out} from ${source.title}.`]);
@@ -27,10 +41,14 @@ export const convert: Command = {
   usage: 'FILE... --out FILE',
   purpose: 'Write a model as UMB, DRN or CSV, and say what that format cannot hold.',
   flags: {
-    'Output. FILE ends in .umb, .drn or .csv': ['out'],
+    'Output. FILE ends in .umb, .drn or .csv': ['out', 'policy'],
     Model: [...MEANING_FLAGS, 'family', 'size', 'const', 'maxStates', 'timeLimit'],
     Reading: FORMAT_FLAGS,
   },
-  examples: ['convert robot.tra --out robot.umb', 'convert --family tandem --size 30 --out tandem.csv'],
+  examples: [
+    'convert robot.tra --out robot.umb',
+    'convert model.csv --policy policy.csv --out chain.drn',
+    'convert --family tandem --size 30 --out tandem.csv',
+  ],
   run,
 };
