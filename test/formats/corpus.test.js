@@ -31,6 +31,23 @@ const filesOf = (path) => familyOf(path).map((name) => diskFile(join(corpus, nam
 const read = (path, options) =>
   readModel(filesOf(path), { needsReward: false, ...OPTIONS[path], ...options });
 
+/** The most by which the true probability of any state, action and successor differs between two models. */
+function largestChange(...models) {
+  let largest = 0;
+  for (let row = 0; row < models[0].rewards.length; row++) {
+    const changes = new Map();
+    models.forEach(({ rowOffsets, targets, probabilities, rowScales }, second) => {
+      for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++)
+        changes.set(
+          targets[t],
+          (changes.get(targets[t]) ?? 0) + (second ? -1 : 1) * probabilities[t] * rowScales[row],
+        );
+    });
+    largest = Math.max(largest, ...[...changes.values()].map(Math.abs));
+  }
+  return largest;
+}
+
 describe.runIf(corpus)('the corpus', () => {
   const paths = (corpus ? readdirSync(corpus, { recursive: true }) : []).filter(
     (path) => statSync(join(corpus, path)).isFile() && !NOT_MODELS.test(path),
@@ -44,14 +61,22 @@ describe.runIf(corpus)('the corpus', () => {
       expect(model.targets.length).toBeGreaterThanOrEqual(model.stateCount);
       // The one large model would take most of the time of this file.
       if (path.startsWith('npz')) return;
-      const { stream } = await convertModel(filesOf(path), 'umb', OPTIONS[path]);
+      const { stream, notices } = await convertModel(filesOf(path), 'umb', OPTIONS[path]);
       const back = await readModel(memoryFile('m', await bytesOf(stream)), { needsReward: false });
-      for (const key of ['stateOffsets', 'rowOffsets', 'targets', 'probabilities', 'rewards']) {
+      // The writer may tidy the rows for other tools, but only if it says so.
+      const isTidied = notices.some((notice) => notice.startsWith('For Storm and PRISM'));
+      for (const key of [
+        'stateOffsets',
+        'rewards',
+        ...(isTidied ? [] : ['rowOffsets', 'targets', 'probabilities']),
+      ]) {
         expect(
           back[key].findIndex((x, i) => x !== model[key][i]),
           key,
         ).toBe(-1);
       }
+      if (isTidied)
+        expect(largestChange(model, back)).toBeLessThanOrEqual(model.relativeError + back.relativeError);
       expect(Object.keys(back.labels)).toEqual(expect.arrayContaining(Object.keys(model.labels ?? {})));
       expect(back.discount).toBe(model.discount);
     },

@@ -28,7 +28,10 @@ export interface Variable {
 export interface IndexFile {
   'format-version': number;
   'format-revision': number;
-  'file-data'?: { tool?: string; parameters?: { discount?: number; minimize?: boolean } };
+  'file-data'?: {
+    tool?: string;
+    parameters?: { discount?: number; minimize?: boolean; addedStart?: boolean };
+  };
   'transition-system': {
     time: string;
     '#players': number;
@@ -45,7 +48,10 @@ export interface IndexFile {
   valuations?: { states?: { unique: boolean; classes: { variables: Variable[] }[] } };
 }
 
-/** Our own files carry the discount and the direction among the parameters of this tool. */
+/**
+ * Our own files carry the discount and the direction among the parameters of this tool. The annotation "terminal" in
+ * a group of this name marks the states whose self-loop was added for other tools.
+ */
 export const TOOL = 'wessels';
 /** The annotation group, of our own, that holds the ids or names of the states under the id "states". */
 export const NAMES_GROUP = 'names';
@@ -64,7 +70,7 @@ function outOfScope({ 'transition-system': system }: IndexFile): string | undefi
 }
 
 function isWellFormed({ annotations, valuations }: IndexFile): boolean {
-  const groups = ['aps', 'rewards', NAMES_GROUP].map((group) => annotations?.[group] ?? {});
+  const groups = ['aps', 'rewards', NAMES_GROUP, TOOL].map((group) => annotations?.[group] ?? {});
   const isAnnotation = (entry: Annotation) =>
     Array.isArray(entry?.['applies-to']) && isObject(entry.type) && typeof (entry.alias ?? '') === 'string';
   const classes = valuations?.states?.classes ?? [];

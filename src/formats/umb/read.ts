@@ -1,11 +1,13 @@
 import type { Name, Rows } from '../../model/model.js';
 import { actionNames } from '../actions.js';
-import { POMDP_NOTICE, type Content, type Reward } from '../content.js';
+import { show } from '../../check.js';
+import { listed, POMDP_NOTICE, type Content, type Reward } from '../content.js';
 import { evenOffsets } from '../grouping.js';
 import { readWhole } from '../io/bytes.js';
 import { parseIndex } from '../io/numbers.js';
 import { refusal, single, type Source } from '../io/source.js';
 import { tarMembers } from '../io/tar.js';
+import { reshaped } from '../reshape.js';
 import { NAMES_GROUP, parseIndexFile, TOOL, type IndexFile } from './index-file.js';
 import { bitSet, bytes, indices, Members, raw, reals, wantStrings, type Slot } from './members.js';
 import { decodeValuations } from './valuations.js';
@@ -85,21 +87,30 @@ function wantActions({ file, index, members, counts }: Job): (rows: Rows) => Arr
   };
 }
 
-function wantLabels({ index, members, counts }: Job): () => Pick<Content, 'labels' | 'initialStates'> {
+function wantLabels({ file, index, members, counts }: Job): () => Pick<Content, 'labels' | 'initialStates'> {
   const initial = members.want('state-is-initial.bin', bitSet(counts.states));
   const slots = Object.entries(index.annotations?.aps ?? {}).map(
     ([id, { alias = id }]) =>
       [alias, members.want(`annotations/aps/${id}/states/values.bin`, bitSet(counts.states))] as const,
   );
   return () => {
-    const initialStates = initial.value?.length ? initial.value : undefined;
+    const initialStates =
+      initial.value?.length && !ownParameters(index).addedStart ? initial.value : undefined;
     const labels = Object.fromEntries(slots.map(([name, { value }]) => [name, value ?? new Uint32Array(0)]));
+    if (Object.keys(labels).length < slots.length)
+      throw refusal(file, 'two of its labels have the same name');
     return { labels: { ...(initialStates && { init: initialStates }), ...labels }, initialStates };
   };
 }
 
 function wantRewards({ file, index, members, counts }: Job): () => Reward[] {
   const wanted = Object.entries(index.annotations?.rewards ?? {}).map(([id, annotation]) => {
+    const other = annotation['applies-to'].find((entity) => !Object.hasOwn(counts, entity));
+    if (other !== undefined)
+      throw refusal(
+        file,
+        `the reward ${show(annotation.alias || id)} applies to ${show(other)}, which cannot be read`,
+      );
     const part = (entity: keyof Job['counts']) =>
       annotation['applies-to'].includes(entity)
         ? members.want(
@@ -137,9 +148,39 @@ function wantStateNames({ file, index, members, counts }: Job): () => Name[] | u
   };
 }
 
-export function ownSettings({ 'file-data': data }: IndexFile): Pick<Content, 'discount' | 'minimize'> {
-  const { discount, minimize } = (data?.tool === TOOL && data.parameters) || {};
+function ownParameters({ 'file-data': data }: IndexFile) {
+  return (data?.tool === TOOL && data.parameters) || {};
+}
+
+export function ownSettings(index: IndexFile): Pick<Content, 'discount' | 'minimize'> {
+  const { discount, minimize } = ownParameters(index);
   return { discount, minimize };
+}
+
+/** The bit set of the states that are terminal, though the file gives them a self-loop. */
+export const TERMINAL_MEMBER = `annotations/${TOOL}/terminal/states/values.bin`;
+
+export function withoutAddedLoops(content: Content, terminal: ArrayLike<number> | undefined): Content {
+  if (!terminal?.length) return content;
+  const isTerminal = new Uint8Array(content.stateOffsets.length - 1);
+  for (let i = 0; i < terminal.length; i++) isTerminal[terminal[i]] = 1;
+  return reshaped(content, (state) => (isTerminal[state] ? 'drop' : 'keep'))[0];
+}
+
+/** What the index lists and nothing here reads, as noun phrases. */
+function unreadIn({ annotations = {}, valuations, 'transition-system': system }: IndexFile): string[] {
+  const groups = Object.keys(annotations ?? {}).filter(
+    (group) => !['aps', 'rewards', NAMES_GROUP, TOOL].includes(group),
+  );
+  const variables = valuations?.states?.classes?.flatMap((entry) => entry.variables) ?? [];
+  const hasStrings = variables.some(
+    ({ type }) => (typeof type === 'string' ? type : type?.type) === 'string',
+  );
+  return [
+    system['#branch-actions'] && 'the actions of single branches',
+    groups.length && `the annotations ${listed(groups)}`,
+    hasStrings && 'state variables that are strings',
+  ].filter((what) => typeof what === 'string');
 }
 
 export async function read(sources: Source[]): Promise<Content> {
@@ -150,9 +191,10 @@ export async function read(sources: Source[]): Promise<Content> {
   const job: Job = { file: source.name, index, members: new Members(), counts };
   const [rowsOf, actionsOf, labelsOf] = [wantRows(job), wantActions(job), wantLabels(job)];
   const [rewardsOf, variablesOf, namesOf] = [wantRewards(job), wantVariables(job), wantStateNames(job)];
+  const terminal = job.members.want(TERMINAL_MEMBER, bitSet(counts.states));
   await job.members.read(source);
   const rows = rowsOf();
-  return {
+  const content = {
     ...rows,
     ...labelsOf(),
     ...ownSettings(index),
@@ -161,7 +203,8 @@ export async function read(sources: Source[]): Promise<Content> {
     variables: variablesOf(),
     rewards: rewardsOf(),
     notices: system['#observations'] ? [POMDP_NOTICE] : [],
-    unread: system['#branch-actions'] ? ['the actions of single branches'] : [],
+    unread: unreadIn(index),
     placeOf: () => source.name,
   };
+  return withoutAddedLoops(content, terminal.value);
 }

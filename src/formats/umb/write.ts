@@ -1,12 +1,16 @@
 import type { Name } from '../../model/model.js';
 import { areIndices } from '../actions.js';
+import type { Reward } from '../content.js';
 import { encodeItems, putInt64 } from '../io/bytes.js';
 import { packTar, type Member } from '../io/tar.js';
 import { distinctNames, rewardNames, type Exported } from '../output/exported.js';
+import { portable, type Portable } from '../portable.js';
+import { rowRewards } from '../rewards.js';
 import { NAMES_GROUP, TOOL, type Annotation, type IndexFile } from './index-file.js';
 
 const DOUBLE = { type: 'double', size: 64 };
-const REWARD_PARTS = { states: 'states', rows: 'choices', transitions: 'branches' } as const;
+const BOOL = { type: 'bool', size: 1 };
+const REWARD_PARTS = { states: 'states', rows: 'choices' } as const;
 
 type Put = (view: DataView, at: number, item: number) => void;
 
@@ -92,28 +96,38 @@ function addStateNames(archive: Archive, states: Name[]): void {
   if (!areIds) archive.strings(`${folder}/states`, states.map(String));
 }
 
-function addLabels(archive: Archive, { labels = {}, initialStates, stateCount }: Exported): void {
-  const names = Object.keys(labels).filter((name) => name !== 'init' || !initialStates);
+function addLabels(archive: Archive, { labels = {}, stateCount }: Exported): void {
+  const names = Object.keys(labels).filter((name) => name !== 'init');
   identifiers(names).forEach((id, i) => {
     const folder = archive.annotate('aps', id, {
       alias: names[i],
       'applies-to': ['states'],
-      type: { type: 'bool', size: 1 },
+      type: BOOL,
     });
     archive.bits(`${folder}/states/values.bin`, stateCount, labels[names[i]]);
   });
 }
 
-function addRewards(archive: Archive, model: Exported): void {
+function addRewards(archive: Archive, model: Portable, notices: string[]): void {
+  // PRISM passes over the rewards of a Markov chain's choices. There a state and its one choice are the same.
+  const rewards = model.rewards.map((reward): Reward =>
+    model.isChain ? { states: rowRewards(model, reward).rows } : reward,
+  );
+  if (model.isChain && model.rewards.some(({ rows }) => rows))
+    notices.push(
+      "A Markov chain's actions have no rewards in PRISM, so each state has the whole reward of its step.",
+    );
+  if (rewards.some(({ rows }) => rows?.some((reward) => reward < 0)))
+    notices.push('PRISM reads the negative rewards of actions as 0.');
   const names = rewardNames(model);
   identifiers(names).forEach((id, i) => {
-    const reward = model.rewards[i];
-    const parts = (['states', 'rows', 'transitions'] as const).filter((part) => reward[part]);
-    // The list must not be empty; a part without a file is all zeros.
-    const appliesTo = parts.length ? parts.map((part) => REWARD_PARTS[part]) : ['states'];
+    // A reward needs a file, even if it is all zeros.
+    const reward =
+      rewards[i].rows || rewards[i].states ? rewards[i] : { states: new Float64Array(model.stateCount) };
+    const parts = (['states', 'rows'] as const).filter((part) => reward[part]);
     const folder = archive.annotate('rewards', id, {
       alias: names[i],
-      'applies-to': appliesTo,
+      'applies-to': parts.map((part) => REWARD_PARTS[part]),
       type: DOUBLE,
     });
     for (const part of parts) archive.doubles(`${folder}/${REWARD_PARTS[part]}/values.bin`, reward[part]!);
@@ -141,24 +155,29 @@ function addVariables(archive: Archive, { variables = {}, stateCount }: Exported
   return { states: { unique: false, classes: [{ variables: layout }] } };
 }
 
-export function write(model: Exported, notices: string[]): ReadableStream<Uint8Array> {
-  const { stateCount, discount, minimize, initialStates = [] } = model;
+export function write(given: Exported, notices: string[]): ReadableStream<Uint8Array> {
+  const model = portable(given, 'UMB', notices);
+  const { stateCount, discount, minimize, initialStates, isChain, addedLoops, addedStart } = model;
   const archive = new Archive();
-  archive.integers('state-to-choices.bin', model.stateOffsets);
+  if (!isChain) archive.integers('state-to-choices.bin', model.stateOffsets);
   archive.integers('choice-to-branches.bin', model.rowOffsets);
   archive.integers('branch-to-target.bin', model.targets);
   archive.doubles('branch-to-probability.bin', model.probabilities);
   archive.bits('state-is-initial.bin', stateCount, initialStates);
   if (model.states) addStateNames(archive, Array.from(model.states));
   addLabels(archive, model);
-  addRewards(archive, model);
+  addRewards(archive, model, notices);
+  if (addedLoops.length) {
+    const folder = archive.annotate(TOOL, 'terminal', { 'applies-to': ['states'], type: BOOL });
+    archive.bits(`${folder}/states/values.bin`, stateCount, addedLoops);
+  }
   const index: IndexFile = {
     'format-version': 1,
     'format-revision': 0,
-    'file-data': { tool: TOOL, parameters: { discount, minimize } },
+    'file-data': { tool: TOOL, parameters: { discount, minimize, addedStart: addedStart || undefined } },
     'transition-system': {
       time: 'discrete',
-      '#players': 1,
+      '#players': isChain ? 0 : 1,
       '#states': stateCount,
       '#initial-states': new Set(Array.from(initialStates)).size,
       '#choices': model.rowOffsets.length - 1,
