@@ -61,7 +61,14 @@ export function gridRows(options: GridOptions = {}): FamilyRows {
       }
     }
   }
-  return { stateCount, actionCount: MOVES, successors: 3, settings: { discount, minimize: true }, write };
+  return {
+    stateCount,
+    actionCount: MOVES,
+    successors: 3,
+    settings: { discount, minimize: true },
+    digits: { names: () => ['x', 'y'], base: side },
+    write,
+  };
 }
 
 /** `gridModel` with no matrix. */

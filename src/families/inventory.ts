@@ -65,5 +65,12 @@ export function inventoryRows(options: InventoryOptions = {}): FamilyRows {
   }
   const successors = Math.min(chances.length, capacity + 1);
   const settings = { discount, minimize: true };
-  return { stateCount: capacity + 1, actionCount: maxOrder + 1, successors, settings, write };
+  return {
+    stateCount: capacity + 1,
+    actionCount: maxOrder + 1,
+    successors,
+    settings,
+    digits: { names: () => ['stock'], base: capacity + 1 },
+    write,
+  };
 }

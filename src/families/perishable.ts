@@ -87,11 +87,15 @@ function sell(state: number, parameters: Required<PerishableOptions>, demands: F
 /**
  * The perishable inventory of De Moor, Gijsbrechts and Boute (2022), at least cost. The digits of a state in base
  * maxOrder + 1 are the leadTime − 1 orders in transit, then the shelfLife stocks, newest first. The action is the
- * order. A unit costs 3 to order, 5 when short, 7 when it expires and 1 to hold.
+ * order. A unit costs 3 to order, 5 when short, 7 when it expires and 1 to hold. The variable stockN has the units with
+ * N days left, and dueN the order that is N days away.
  */
 export function perishableModel(options: PerishableOptions = {}): Model<number, number> {
   return buildFamily(perishableRows(options));
 }
+
+const numbered = (name: string, count: number): string[] =>
+  Array.from({ length: count }, (_, n) => `${name}${n + 1}`);
 
 export function perishableRows(options: PerishableOptions = {}): FamilyRows {
   const parameters = perishableParameters(options, 'perishableModel');
@@ -117,6 +121,7 @@ export function perishableRows(options: PerishableOptions = {}): FamilyRows {
     successors: successorsWith(maxOrder),
     meanSuccessors: successorsWith(maxOrder / 2),
     settings: { discount, minimize: true },
+    digits: { names: () => [...numbered('stock', shelfLife), ...numbered('due', leadTime - 1)], base },
     write,
   };
 }

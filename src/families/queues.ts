@@ -60,5 +60,12 @@ export function queuesRows(options: QueuesOptions = {}): FamilyRows {
     }
   }
   const settings = { discount, minimize: true };
-  return { stateCount: side ** 4, actionCount: ACTIONS, successors: EVENTS, settings, write };
+  return {
+    stateCount: side ** 4,
+    actionCount: ACTIONS,
+    successors: EVENTS,
+    settings,
+    digits: { names: () => places.map((_, queue) => `queue${queue}`), base: side },
+    write,
+  };
 }

@@ -61,7 +61,14 @@ export function tandemRows(options: TandemOptions = {}): FamilyRows {
     }
   }
   const settings = { discount, minimize: true };
-  return { stateCount: side * side, actionCount: ACTIONS, successors: EVENTS, settings, write };
+  return {
+    stateCount: side * side,
+    actionCount: ACTIONS,
+    successors: EVENTS,
+    settings,
+    digits: { names: () => ['first', 'second'], base: side },
+    write,
+  };
 }
 
 /** `tandemModel` with no matrix. */

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { FAMILIES } from '../../src/cli/families.js';
 import { inventoryModel, queuesModel } from '../../src/families/index.js';
+import { writeRange } from '../../src/families/row-writer.js';
 import { solve } from '../../src/node/index.js';
 
 function written(rows, first, last) {
@@ -20,9 +21,16 @@ test.each(Object.keys(FAMILIES))('%s writes a range of states as the whole model
   expect(notices).toEqual([]);
 });
 
+test('the variables are the digits of the state', () => {
+  const { variables } = FAMILIES.perishable.stored(2);
+  const state = 2 + 3 * 0 + 9 * 1 + 27 * 2;
+  const own = Object.entries(variables).map(([name, values]) => [name, values[state]]);
+  expect(Object.fromEntries(own)).toEqual({ stock1: 2, stock2: 0, stock3: 1, due1: 2 });
+});
+
 test('states beyond 32 bits keep their numbers', () => {
   const state = 5e6 * 1e7 + 7;
-  expect(written(FAMILIES.grid.rows(1e7), state, state + 1)[0]).toEqual([state + 1, 0.8]);
+  expect(writeRange(FAMILIES.grid.rows(1e7), state, state + 1).targets[0]).toBe(state + 1);
 });
 
 test('a job in the four queues moves on, leaves or is blocked', () => {
