@@ -1,58 +1,58 @@
 // The proving passes. docs/theory.md derives every error term.
-import { gatherPair, get, getPair, greater, index, job, set, setIndex, total } from './job';
+import { baseOf, recordOf } from './chunks';
+import { get, greater, index, job, raise, set, setIndex, total } from './job';
+import { endOf, gatherPair, HEADER, lengthOf, PAIR } from './records';
 
 const UNIT: f64 = 1.1102230246251565e-16;
 const SUM_RUN: u32 = 32;
+const RUN_BYTES: u32 = (SUM_RUN / 2) * PAIR;
 
 // What `sumRow` leaves. Globals belong to one thread.
 let rowSum: f64 = 0;
 let rowMagnitude: f64 = 0;
 let rowMass: f64 = 0;
 
-/** Σp·v, Σp·|v| and Σp over at most SUM_RUN transitions. A solve's first v is 0, and need not be gathered. */
-function sumRun(vector: usize, isZero: bool, t: u32, end: u32): void {
-  const probabilities = job().probabilities;
-  const targets = job().targets;
+/** Σp̃·v, Σp̃·|v| and Σp̃ over at most SUM_RUN transitions. */
+function sumRun(vector: usize, pair: usize, end: usize): void {
   let sum = f64x2.splat(0);
   let magnitude = f64x2.splat(0);
   let mass = f64x2.splat(0);
-  for (; end - t >= 2; t += 2) {
-    const p = getPair(probabilities, t);
-    const term = isZero ? f64x2.splat(0) : f64x2.mul(p, gatherPair(vector, targets, t));
+  do {
+    const p = v128.load(pair);
+    const term = f64x2.mul(p, gatherPair(vector, pair));
     sum = f64x2.add(sum, term);
     magnitude = f64x2.add(magnitude, f64x2.abs(term));
     mass = f64x2.add(mass, p);
-  }
-  const p = t < end ? get(probabilities, t) : 0;
-  const term = t < end ? p * get(vector, index(targets, t)) : 0;
-  rowSum = total(sum) + term;
-  rowMagnitude = total(magnitude) + abs(term);
-  rowMass = total(mass) + p;
+    pair += PAIR;
+  } while (pair < end);
+  rowSum = total(sum);
+  rowMagnitude = total(magnitude);
+  rowMass = total(mass);
 }
 
 /** The same over a long row, with Kahan's compensation from run to run. */
-function sumLongRow(vector: usize, isZero: bool, t: u32, end: u32): void {
+function sumLongRow(vector: usize, pair: usize, end: usize): void {
   let sums = f64x2.splat(0);
   let lost = f64x2.splat(0);
   let magnitude: f64 = 0;
-  while (t < end) {
-    const stop = t + min(end - t, SUM_RUN);
-    sumRun(vector, isZero, t, stop);
+  while (pair < end) {
+    const stop = pair + min<usize>(end - pair, RUN_BYTES);
+    sumRun(vector, pair, stop);
     const run = f64x2.sub(f64x2(rowSum, rowMass), lost);
     const next = f64x2.add(sums, run);
     lost = f64x2.sub(f64x2.sub(next, sums), run);
     sums = next;
     magnitude += rowMagnitude;
-    t = stop;
+    pair = stop;
   }
   rowSum = f64x2.extract_lane(sums, 0);
   rowMass = f64x2.extract_lane(sums, 1);
   rowMagnitude = magnitude;
 }
 
-function sumRow(vector: usize, isZero: bool, t: u32, end: u32): void {
-  if (end - t <= SUM_RUN) sumRun(vector, isZero, t, end);
-  else sumLongRow(vector, isZero, t, end);
+function sumRow(record: usize, vector: usize): void {
+  if (endOf(record) - record <= HEADER + RUN_BYTES) sumRun(vector, record + HEADER, endOf(record));
+  else sumLongRow(vector, record + HEADER, endOf(record));
 }
 
 // What `encloseRow` leaves: the advantage, its error bound, and the relative error that gave it.
@@ -60,22 +60,20 @@ let advantage: f64 = 0;
 let error: f64 = 0;
 let rowError: f64 = 0;
 
-function encloseRow(row: u32, reward: f64, own: f64): void {
+/** Needs the sums of the row, which has that many terms. */
+function encloseRow(row: u32, length: u32, reward: f64, own: f64): void {
   const j = job();
-  const from = index(j.rowOffsets, row);
-  const end = index(j.rowOffsets, row + 1);
-  const factor = get(j.rowFactors, row);
-  sumRow(j.a, (j.flags & ALL_ZERO) !== 0, from, end);
-  // The input's error, the sum's, and 6u: p·w, the factor, adding r, taking w(i), A ± e, and the second order.
-  rowError = j.x + (min(end - from, SUM_RUN + 3) + 6) * UNIT;
-  advantage = reward + factor * rowSum - own;
-  error = rowError * (abs(reward) + factor * rowMagnitude + abs(own)) + j.y;
+  // The input's error, the sum's, and 6u: the row's factor, p·w, adding r, taking w(i), A ± e, and the second order.
+  rowError = j.x + (min(length, SUM_RUN + 3) + 6) * UNIT;
+  advantage = reward + rowSum - own;
+  error = rowError * (abs(reward) + rowMagnitude + abs(own)) + j.y;
   if (j.hasRewardErrors) error += get(j.rewardErrors, row);
 }
 
 export const HAS_GAUGE: u32 = 1;
 export const SEEKS_GAUGE: u32 = 2;
-export const ALL_ZERO: u32 = 4;
+/** The values are 0, the gauge is 1, and the field w is every row's Σp̃: no transition is read. */
+export const FROM_SUMS: u32 = 4;
 
 /**
  * a: values, b: gauge, x: relative error, y: underflow allowance, z: typical reward, w: gauge slack.
@@ -85,6 +83,7 @@ export function certify(first: u32, last: u32, record: usize): void {
   const j = job();
   const hasGauge = (j.flags & HAS_GAUGE) !== 0;
   const seeksGauge = (j.flags & SEEKS_GAUGE) !== 0;
+  const fromSums = (j.flags & FROM_SUMS) !== 0;
   let upper = -Infinity;
   let cap = Infinity;
   let lower = Infinity;
@@ -118,9 +117,17 @@ export function certify(first: u32, last: u32, record: usize): void {
         set(j.searchRewards, row, reward);
         continue;
       }
-      encloseRow(row, reward, own);
-      if (hasGauge) sumRow(j.b, false, index(j.rowOffsets, row), index(j.rowOffsets, row + 1));
-      const onward = get(j.rowFactors, row) * (hasGauge ? rowSum : rowMass);
+      let onward = j.w;
+      if (fromSums) {
+        rowSum = rowMagnitude = 0;
+        encloseRow(row, 0, reward, own);
+      } else {
+        const transitions = recordOf(row);
+        sumRow(transitions, j.a + baseOf(row));
+        encloseRow(row, lengthOf(transitions), reward, own);
+        if (hasGauge) sumRow(transitions, j.b + baseOf(row));
+        onward = hasGauge ? rowSum : rowMass;
+      }
       mostOnward = greater(mostOnward, onward);
       leastOnward = -greater(-leastOnward, -onward);
       const drift = xi - onward;
@@ -160,17 +167,17 @@ export function certify(first: u32, last: u32, record: usize): void {
     const size = (abs(own) > j.z ? abs(own) : j.z) / xi;
     if (size < leastValue) leastValue = size;
   }
-  set(record, 0, upper);
-  set(record, 1, residualMax);
-  set(record, 2, noise);
-  set(record, 3, valueMax);
-  set(record, 4, gaugeMax);
-  set(record, 5, -cap);
-  set(record, 6, -lower);
-  set(record, 7, -residualMin);
-  set(record, 8, -leastValue);
-  set(record, 9, mostOnward);
-  set(record, 10, -leastOnward);
+  raise(record, 0, upper);
+  raise(record, 1, residualMax);
+  raise(record, 2, noise);
+  raise(record, 3, valueMax);
+  raise(record, 4, gaugeMax);
+  raise(record, 5, -cap);
+  raise(record, 6, -lower);
+  raise(record, 7, -residualMin);
+  raise(record, 8, -leastValue);
+  raise(record, 9, mostOnward);
+  raise(record, 10, -leastOnward);
 }
 
 /** a: values, to: the next values, x and y: as for `certify`, z: slack. The record is that of `Advance`. */
@@ -194,7 +201,9 @@ export function advance(first: u32, last: u32, record: usize): void {
     for (let row = firstRow; row < endRow; row++) {
       const reward = get(j.rewards, row);
       if (reward === -Infinity) continue;
-      encloseRow(row, reward, own);
+      const transitions = recordOf(row);
+      sumRow(transitions, j.a + baseOf(row));
+      encloseRow(row, lengthOf(transitions), reward, own);
       if (advantage + error > highest) highest = advantage + error;
       if (advantage > best) {
         best = advantage;
@@ -220,8 +229,8 @@ export function advance(first: u32, last: u32, record: usize): void {
     if (next - own > riseMax) riseMax = next - own;
     if (next - own < riseMin) riseMin = next - own;
   }
-  set(record, 0, riseMax);
-  set(record, 1, -riseMin);
-  set(record, 2, above);
-  set(record, 3, below);
+  raise(record, 0, riseMax);
+  raise(record, 1, -riseMin);
+  raise(record, 2, above);
+  raise(record, 3, below);
 }

@@ -1,62 +1,166 @@
-// The preconditioner: symmetric Gauss-Seidel on each part's own diagonal block of I − P.
-import { get, index, job, set, setIndex } from './job';
-import { LEAST_EXIT } from './sweep';
+// The preconditioner: an incomplete LU factorisation of each part's own diagonal block of I − P, which keeps the fill
+// that is large enough to matter. Nothing is subtracted: a pivot is the sum of its row's other entries and its slack,
+// the chance that leaves the factors altogether. So long lifetimes cost no precision.
+import { addEntries, entryValue, get, index, inverseOf, job, putEntry, set, setIndex } from './job';
+import { policyBase, policyRecord } from './policy';
+import { chanceAt, endOf, HEADER, inverseExitOf, offsetAt, PAIR, widthOf } from './records';
 
-export function factor(first: u32, last: u32): void {
+/** Fill is dropped below this share of its row's chance to move. */
+const LEAST_FILL: f64 = 0.01;
+/** Elimination costs the square of a row's length, and longer rows spread their chance too thin to repay it. */
+const LONGEST_ELIMINATED: u32 = 10;
+/** The most entries of a row that is being eliminated. */
+const ROOM: u32 = 32;
+
+// The row in hand lies in the part's scratch: ROOM values, ROOM offsets, then 256 bytes that index them by hash.
+const OFFSETS: u32 = 8 * ROOM;
+const PLACES: u32 = 12 * ROOM;
+
+function placeOf(scratch: usize, offset: u32): usize {
+  return scratch + PLACES + ((offset * 0x9e3779b1) >> 24);
+}
+
+/** Where the row in hand has that column, or `count`. A collision may miss it, and an entry then stands twice. */
+function find(scratch: usize, count: u32, offset: u32): u32 {
+  const n = (load<u8>(placeOf(scratch, offset)) as u32) & (ROOM - 1);
+  return n < count && index(scratch + OFFSETS, n) === offset ? n : count;
+}
+
+function append(scratch: usize, count: u32, offset: u32, value: f64): void {
+  set(scratch, count, value);
+  setIndex(scratch + OFFSETS, count, offset);
+  store<u8>(placeOf(scratch, offset), count);
+}
+
+/** Notes a state's pivot, and scales its entries by it. */
+function finish(state: u32, start: usize, middle: usize, end: usize, slack: f64, upper: f64): void {
   const j = job();
-  let next = index(j.packedStarts, first);
-  for (let state = first; state < last; state++) {
-    const start = index(j.packedStarts, state);
-    const end = index(j.packedEnds, state);
-    let exit: f64 = 1;
-    for (let t = start; t < end; t++)
-      if (index(j.packedTargets, t) === state) exit -= get(j.packedProbabilities, t);
-    const pivot = exit > LEAST_EXIT ? 1 / exit : 1;
-    set(j.pivots, state, pivot);
-    for (let side: u32 = 0; side < 2; side++) {
-      const low = side ? state + 1 : first;
-      const count = side ? last - low : state - first;
-      for (let t = start; t < end; t++) {
-        const target = index(j.packedTargets, t);
-        if (target - low >= count) continue;
-        setIndex(j.factorEntries, 2 * next, target);
-        setIndex(
-          j.factorEntries,
-          2 * next + 1,
-          reinterpret<u32>((pivot * get(j.packedProbabilities, t)) as f32),
-        );
-        next++;
+  const inverse = inverseOf(slack + upper);
+  for (let entry = start; entry < end; entry += 8) store<f32>(entry, (entryValue(entry) * inverse) as f32, 4);
+  set(j.pivots, state, inverse);
+  set(j.slacks, state, inverse === 1 ? 1 - upper : slack * inverse);
+  setIndex(j.factorEnds, 2 * state, middle as u32);
+  setIndex(j.factorEnds, 2 * state + 1, end as u32);
+}
+
+/** A row as it stands, which makes symmetric Gauss-Seidel. Returns the end of its entries. */
+function copyRow(state: u32, low: u32, high: u32, start: usize, limit: usize): usize {
+  const record = policyRecord(state);
+  const base = policyBase(state);
+  const own = state << 3;
+  let next = start;
+  let middle = start;
+  let upper: f64 = 0;
+  for (let side = 0; side < 2; side++) {
+    const from = side ? own + 8 : low;
+    const size = (side ? high : own) - from;
+    middle = next;
+    upper = 0;
+    for (let pair = record + HEADER, end = endOf(record); pair < end && next + 16 <= limit; pair += PAIR) {
+      for (let lane: u32 = 0; lane < 2; lane++) {
+        const target = base + offsetAt(pair, lane);
+        if (target - from >= size) continue;
+        putEntry(next, target, chanceAt(pair, lane));
+        upper += chanceAt(pair, lane);
+        next += 8;
       }
-      setIndex(j.factorEnds, 2 * state + side, next);
     }
   }
+  finish(state, start, middle, next, 1 / inverseExitOf(record) + job().x - upper, upper);
+  return next;
 }
 
-function addEntries(sum: f64, entries: usize, vector: usize, t: u32, end: u32): f64 {
-  for (; t < end; t++) {
-    const entry = entries + ((t as usize) << 3);
-    sum += (load<f32>(entry, 4) as f64) * get(vector, load<u32>(entry));
+/** Eliminates the row's earlier states in order. Returns the end of its entries. */
+function eliminateRow(state: u32, low: u32, high: u32, start: usize, scratch: usize): usize {
+  const j = job();
+  const record = policyRecord(state);
+  const base = policyBase(state);
+  const own = state << 3;
+  const least = LEAST_FILL / inverseExitOf(record);
+  let slack = 1 + j.x;
+  let count: u32 = 0;
+  // Bit n is set while entry n is an earlier state that has not been eliminated.
+  let pending: u32 = 0;
+  for (let pair = record + HEADER, end = endOf(record); pair < end; pair += PAIR) {
+    for (let lane: u32 = 0; lane < 2; lane++) {
+      const target = base + offsetAt(pair, lane);
+      const chance = chanceAt(pair, lane);
+      if (target - low >= high - low || chance === 0) continue;
+      slack -= chance;
+      if (target === own) continue;
+      pending |= (target < own ? 1 : 0) << count;
+      append(scratch, count++, target, chance);
+    }
   }
-  return sum;
+  let next = start;
+  while (pending) {
+    let earliest = ctz(pending);
+    for (let rest = pending & (pending - 1); rest; rest &= rest - 1) {
+      const n = ctz(rest);
+      earliest = select(n, earliest, index(scratch + OFFSETS, n) < index(scratch + OFFSETS, earliest));
+    }
+    pending ^= 1 << earliest;
+    const column = index(scratch + OFFSETS, earliest);
+    const weight = get(scratch, earliest);
+    putEntry(next, column, weight);
+    next += 8;
+    slack += weight * load<f64>(j.slacks + column);
+    const end = load<u32>(j.factorEnds + column, 4);
+    for (let entry: usize = load<u32>(j.factorEnds + column); entry < end; entry += 8) {
+      const target = load<u32>(entry);
+      if (target === own) continue;
+      const fill = weight * entryValue(entry);
+      const n = find(scratch, count, target);
+      if (n < count) set(scratch, n, get(scratch, n) + fill);
+      else if (fill < least || count === ROOM) slack += fill;
+      else {
+        pending |= (target < own ? 1 : 0) << count;
+        append(scratch, count++, target, fill);
+      }
+    }
+  }
+  const middle = next;
+  let upper: f64 = 0;
+  for (let n = count; n-- > 0;) {
+    if (index(scratch + OFFSETS, n) < own) continue;
+    putEntry(next, index(scratch + OFFSETS, n), get(scratch, n));
+    upper += get(scratch, n);
+    next += 8;
+  }
+  finish(state, start, middle, next, slack, upper);
+  return next;
 }
 
-export function precondition(first: u32, last: u32): void {
+/** x: the damping. The policy's rows must be kept. The record has the number of entries. */
+export function factor(part: u32, first: u32, last: u32, record: usize, scratch: usize): void {
+  const j = job();
+  const start = j.factorEntries + (index(j.factorStarts, part) << 3);
+  const limit = j.factorEntries + (index(j.factorStarts, part + 1) << 3);
+  let next = start;
+  for (let state = first; state < last; state++) {
+    // Fill may not take the room that the remaining states need for a few entries of their own.
+    const hasRoom = (limit - next) >> 3 >= ROOM + 2 * (last - state);
+    if (hasRoom && widthOf(policyRecord(state)) <= LONGEST_ELIMINATED)
+      next = eliminateRow(state, first << 3, last << 3, next, scratch);
+    else next = copyRow(state, first << 3, last << 3, next, limit);
+  }
+  set(record, 0, (next - start) >> 3);
+}
+
+export function precondition(part: u32, first: u32, last: u32): void {
   const j = job();
   const ends = j.factorEnds;
-  const entries = j.factorEntries;
   const pivots = j.pivots;
   const from = j.a;
   const to = j.to;
-  let t = index(j.packedStarts, first);
-  for (let state = first; state < last; state++) {
-    set(to, state, addEntries(get(from, state) * get(pivots, state), entries, to, t, index(ends, 2 * state)));
-    t = index(ends, 2 * state + 1);
+  let entry = j.factorEntries + (index(j.factorStarts, part) << 3);
+  for (let at = first << 3; at < last << 3; at += 8) {
+    const own = load<f64>(from + at) * load<f64>(pivots + at);
+    store<f64>(to + at, addEntries(own, to, entry, load<u32>(ends + at)));
+    entry = load<u32>(ends + at, 4);
   }
-  for (let state = last; state-- > first;) {
-    set(
-      to,
-      state,
-      addEntries(get(to, state), entries, to, index(ends, 2 * state), index(ends, 2 * state + 1)),
-    );
+  for (let at = last << 3; at > first << 3;) {
+    at -= 8;
+    store<f64>(to + at, addEntries(load<f64>(to + at), to, load<u32>(ends + at), load<u32>(ends + at, 4)));
   }
 }

@@ -5,31 +5,33 @@
 export class Job {
   // Up to `partCount` the host writes these, in the order of ARRAYS in src/backends/cpu/layout.ts.
   stateOffsets: usize;
-  rowOffsets: usize;
-  targets: usize;
-  probabilities: usize;
-  rowFactors: usize;
+  rowRecords: usize;
   rewards: usize;
   rewardErrors: usize;
   searchRewards: usize;
-  selfLoops: usize;
   marks: usize;
-  evaluated: usize;
+  wanted: usize;
   policy: usize;
-  packedRows: usize;
-  packedStarts: usize;
-  packedEnds: usize;
+  policyRows: usize;
+  policyRecords: usize;
   packedRewards: usize;
-  packedTargets: usize;
-  packedProbabilities: usize;
   factorEnds: usize;
-  factorEntries: usize;
   pivots: usize;
-  // Part p holds states partStarts[p] to partStarts[p + 1] - 1.
+  slacks: usize;
+  // Part p holds states partStarts[p] to partStarts[p + 1] - 1, and that range of the factor's entries.
   partStarts: usize;
+  factorStarts: usize;
+  factorEntries: usize;
+  // Where each chunk's next record goes, and the table that finds equal records.
+  chunkTops: usize;
+  table: usize;
+  tableMask: u32;
   hasRewardErrors: u32;
   maySleep: u32;
   partCount: u32;
+  // Kernels leave out the states below `low` and from `high` on.
+  low: u32;
+  high: u32;
   // The current operation.
   kernel: u32;
   to: usize;
@@ -74,12 +76,6 @@ export function setPair(array: usize, i: u32, value: v128): void {
   v128.store(array + ((i as usize) << 3), value);
 }
 
-/** The entries of `vector` at targets[t] and targets[t + 1]. */
-export function gatherPair(vector: usize, targets: usize, t: u32): v128 {
-  const first = v128.load64_zero(vector + ((index(targets, t) as usize) << 3));
-  return v128.load64_lane(vector + ((index(targets, t + 1) as usize) << 3), first, 1);
-}
-
 /** The second if it is greater, else the first. It is one instruction, where `max` must look for NaN. */
 export function greater(a: f64, b: f64): f64 {
   return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
@@ -89,23 +85,30 @@ export function total(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 
-/** Σ probabilities[t]·vector[targets[t]] for t from `t` to `end` - 1. */
-export function rowProduct(probabilities: usize, targets: usize, vector: usize, t: u32, end: u32): f64 {
-  let sum: f64 = 0;
-  if (end - t >= 4) {
-    let even = f64x2.splat(0);
-    let odd = f64x2.splat(0);
-    do {
-      even = f64x2.add(even, f64x2.mul(getPair(probabilities, t), gatherPair(vector, targets, t)));
-      odd = f64x2.add(odd, f64x2.mul(getPair(probabilities, t + 2), gatherPair(vector, targets, t + 2)));
-      t += 4;
-    } while (end - t >= 4);
-    sum = total(f64x2.add(even, odd));
-  }
-  if ((end - t) & 2) {
-    sum += total(f64x2.mul(getPair(probabilities, t), gatherPair(vector, targets, t)));
-    t += 2;
-  }
-  if (t < end) sum += get(probabilities, t) * get(vector, index(targets, t));
+/** Records are merged by their greatest, since a thread may run a kernel on several chunks. */
+export function raise(record: usize, field: u32, value: f64): void {
+  set(record, field, max(get(record, field), value));
+}
+
+/** An entry of a sparse matrix that only steers the search is 8 bytes: a column's offset in a vector, and an f32. */
+export function putEntry(entry: usize, offset: u32, value: f64): void {
+  store<u32>(entry, offset);
+  store<f32>(entry, value as f32, 4);
+}
+
+export function entryValue(entry: usize): f64 {
+  return load<f32>(entry, 4) as f64;
+}
+
+/** `sum`, plus the product of the entries from `entry` up to `end` with the vector. */
+export function addEntries(sum: f64, vector: usize, entry: usize, end: usize): f64 {
+  for (; entry < end; entry += 8) sum += entryValue(entry) * load<f64>(vector + load<u32>(entry));
   return sum;
+}
+
+/** Below this chance of leaving, solving a loop out would divide by rounding error. */
+const LEAST_EXIT: f64 = 1e-14;
+
+export function inverseOf(exit: f64): f64 {
+  return exit > LEAST_EXIT ? 1 / exit : 1;
 }

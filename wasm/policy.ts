@@ -1,67 +1,71 @@
-// Search passes over the policy's rows, which are packed together so that they stream from the cache.
-// A state's slot has room for its longest row. A terminal state's search reward stands in `packedRewards` all along.
-import { get, index, job, rowProduct, set, setIndex } from './job';
+// Search passes over the policy's rows. Each state notes its row's record and base side by side, so that they stream.
+// A terminal state's search reward stands in `packedRewards` all along.
+import { baseOf, keep, keptRecord, recordOf } from './chunks';
+import { get, index, job, set, setIndex } from './job';
+import { EMPTY_RECORD, product } from './records';
 
-/** Gives each state its slot. A part's slots start where its transitions do; the rest of that span is never touched. */
-export function planSlots(first: u32, last: u32): void {
-  const j = job();
-  let next = index(j.rowOffsets, index(j.stateOffsets, first));
-  for (let state = first; state < last; state++) {
-    let longest: u32 = 0;
-    for (let row = index(j.stateOffsets, state); row < index(j.stateOffsets, state + 1); row++) {
-      longest = max(longest, index(j.rowOffsets, row + 1) - index(j.rowOffsets, row));
-    }
-    setIndex(j.packedStarts, state, next);
-    setIndex(j.packedEnds, state, next);
-    setIndex(j.packedRows, state, u32.MAX_VALUE);
-    next += longest;
-  }
+export function policyRecord(state: u32): usize {
+  return load<u32>(job().policyRecords + ((state as usize) << 3));
 }
 
-/** Puts a row in its state's slot, unless it is there. */
-export function packRow(state: u32, row: u32): void {
-  const j = job();
-  set(j.packedRewards, state, get(j.searchRewards, row));
-  if (row === index(j.packedRows, state)) return;
-  const targets = j.targets;
-  const probabilities = j.probabilities;
-  const packedTargets = j.packedTargets;
-  const packedProbabilities = j.packedProbabilities;
-  const factor = get(j.rowFactors, row);
-  let slot = index(j.packedStarts, state);
-  for (let t = index(j.rowOffsets, row), end = index(j.rowOffsets, row + 1); t < end; t++, slot++) {
-    setIndex(packedTargets, slot, index(targets, t));
-    set(packedProbabilities, slot, factor * get(probabilities, t));
-  }
-  setIndex(j.packedEnds, state, slot);
-  setIndex(j.packedRows, state, row);
+export function policyBase(state: u32): u32 {
+  return load<u32>(job().policyRecords + ((state as usize) << 3), 4);
 }
 
-/** flags: the search rewards are new, so that unchanged rows need theirs too. */
-export function pack(first: u32, last: u32): void {
+function note(state: u32, record: usize, base: usize): void {
+  setIndex(job().policyRecords, 2 * state, record as u32);
+  setIndex(job().policyRecords, 2 * state + 1, base as u32);
+}
+
+/** Takes the policy as it is now. The record counts its rows that are not kept, which are marked as wanted. */
+export function fixPolicy(first: u32, last: u32, record: usize): void {
   const j = job();
+  let missing: u32 = 0;
   for (let state = first; state < last; state++) {
     const firstRow = index(j.stateOffsets, state);
-    if (firstRow === index(j.stateOffsets, state + 1)) continue;
-    const row = firstRow + index(j.policy, state);
-    if (j.flags || row !== index(j.packedRows, state)) packRow(state, row);
+    const rowCount = index(j.stateOffsets, state + 1) - firstRow;
+    if (!rowCount) {
+      note(state, EMPTY_RECORD, state << 3);
+      continue;
+    }
+    // An exact pass that overflowed chooses no row.
+    const row = firstRow + min(index(j.policy, state), rowCount - 1);
+    set(j.packedRewards, state, get(j.searchRewards, row));
+    note(state, keptRecord(row), baseOf(row));
+    if (keptRecord(row)) continue;
+    setIndex(j.policyRows, state, row);
+    store<u8>(j.wanted + row, 1);
+    missing++;
+  }
+  set(record, 0, missing);
+}
+
+export function keepPolicy(first: u32, last: u32): void {
+  for (let state = first; state < last; state++) {
+    if (policyRecord(state)) continue;
+    const row = index(job().policyRows, state);
+    if (!keptRecord(row)) keep(state, row);
+    note(state, keptRecord(row), baseOf(row));
   }
 }
 
 /** to = x·b + y·P·a: a step where b is the rewards, a product with I − P where it is a. */
 export function applyPolicy(first: u32, last: u32): void {
   const j = job();
-  const starts = j.packedStarts;
-  const ends = j.packedEnds;
-  const targets = j.packedTargets;
-  const probabilities = j.packedProbabilities;
+  const records = j.policyRecords;
   const from = j.a;
   const added = j.b;
   const to = j.to;
   const x = j.x;
   const y = j.y;
-  for (let state = first; state < last; state++) {
-    const sum = rowProduct(probabilities, targets, from, index(starts, state), index(ends, state));
-    set(to, state, x * get(added, state) + y * sum);
+  for (let at = (first as usize) << 3, end = (last as usize) << 3; at < end; at += 8) {
+    let record: usize = load<u32>(records + at);
+    let base: usize = load<u32>(records + at, 4);
+    if (!record) {
+      const row = index(j.policyRows, (at >> 3) as u32);
+      record = recordOf(row);
+      base = baseOf(row);
+    }
+    store<f64>(to + at, x * load<f64>(added + at) + y * product(record, from + base));
   }
 }

@@ -1,64 +1,37 @@
-// The module's entry: it runs one kernel on all parts. The caller works too, and takes any part that no other
-// thread has claimed, so it never waits for a thread that is asleep or has not started.
-import { advance, certify } from './exact';
-import { factor, precondition } from './factor';
-import { index, job } from './job';
-import { claimPages } from './pages';
-import { applyPolicy, pack, planSlots } from './policy';
-import { findSelfLoops, relax, sweep, sweepContenders } from './sweep';
-import { combine, dot, fold, range } from './vectors';
+// The module's entry: it runs one kernel on all parts, or on chunks as the host lends them. The caller works too, and
+// takes whatever no other thread has claimed, so it never waits for a thread that is asleep or has not started.
+import { enter, Slot } from './chunks';
+import { index, job, set } from './job';
+import { runKernel } from './kernels';
 
-// The build defines SHARED: whether the memory is shared.
+// The build defines SHARED: whether the memory is shared. src/backends/cpu/layout.ts has the same addresses.
 
 const EPOCH: usize = 64;
 const UNFINISHED: usize = 128;
 /** From here each part has a record of results and, after it, a flag that is set while the part is unclaimed. */
 const PARTS: u32 = 1024;
 const STRIDE: u32 = 128;
+const FIELDS: u32 = 12;
 const CLAIM: u32 = 120;
+const SLOTS: u32 = 9216;
+const SLOT_STRIDE: u32 = 64;
+/** So that a thread finds its next chunk ready, while the caller works on one itself. */
+const SLOTS_A_PART: u32 = 2;
+const SCRATCH: u32 = 20480;
+const SCRATCH_STRIDE: u32 = 4096;
 /** About 0.1 ms: longer than the usual gap between operations, and waking takes about as long. */
 const SPINS = 200000;
 
+// A slot's status.
+const FREE = 0;
+const READY = 1;
+const TAKEN = 2;
+
 function runPart(part: u32): void {
   const j = job();
-  const first = index(j.partStarts, part);
-  const last = index(j.partStarts, part + 1);
-  const record = PARTS + part * STRIDE;
-  // The order of KERNELS in src/backends/cpu/module.ts.
-  switch (j.kernel) {
-    case 0:
-      return certify(first, last, record);
-    case 1:
-      return advance(first, last, record);
-    case 2:
-      return sweep(first, last);
-    case 3:
-      return findSelfLoops(first, last);
-    case 4:
-      return relax(first, last);
-    case 5:
-      return planSlots(first, last);
-    case 6:
-      return pack(first, last);
-    case 7:
-      return applyPolicy(first, last);
-    case 8:
-      return factor(first, last);
-    case 9:
-      return precondition(first, last);
-    case 10:
-      return combine(first, last);
-    case 11:
-      return dot(first, last, record);
-    case 12:
-      return range(first, last, record);
-    case 13:
-      return sweepContenders(first, last);
-    case 14:
-      return claimPages(first, last);
-    default:
-      return fold(first, last);
-  }
+  const first = max(j.low, index(j.partStarts, part));
+  const last = max(first, min(j.high, index(j.partStarts, part + 1)));
+  runKernel(part, first, last, PARTS + part * STRIDE, SCRATCH + part * SCRATCH_STRIDE);
 }
 
 /** Each thread begins with its own part, which is then still in its cache. */
@@ -73,7 +46,40 @@ function claimParts(thread: u32): void {
   }
 }
 
-export function run(
+function runSlot(address: usize, thread: u32): void {
+  const slot = changetype<Slot>(address);
+  enter(slot);
+  runKernel(thread, slot.first, slot.last, PARTS + thread * STRIDE, 0);
+}
+
+/** Works on one lent chunk, and says whether there was one. */
+function claimSlot(thread: u32): bool {
+  for (let n: u32 = 0; n < SLOTS_A_PART * job().partCount; n++) {
+    const slot = SLOTS + n * SLOT_STRIDE;
+    if (atomic.load<i32>(slot) !== READY || atomic.cmpxchg<i32>(slot, READY, TAKEN) !== READY) continue;
+    runSlot(slot, thread);
+    atomic.store<i32>(slot, FREE);
+    if (atomic.sub<i32>(UNFINISHED, 1) === 1 && thread) atomic.notify(UNFINISHED);
+    return true;
+  }
+  return false;
+}
+
+function wake(): void {
+  atomic.add<i32>(EPOCH, 1);
+  atomic.notify(EPOCH);
+}
+
+/** On a busy machine a thread may lose its core in mid-part, and sleeping gives it ours. */
+function awaitOthers(): void {
+  for (let spin = 0, left: i32; (left = atomic.load<i32>(UNFINISHED)); spin++) {
+    if (spin > SPINS && job().maySleep) atomic.wait<i32>(UNFINISHED, left, -1);
+  }
+}
+
+/** Sets the operation, and clears the records of that many threads. */
+export function begin(
+  threads: u32,
   kernel: u32,
   to: usize,
   a: usize,
@@ -96,19 +102,48 @@ export function run(
   j.z = z;
   j.w = w;
   j.flags = flags;
-  if (!SHARED || j.partCount === 1) {
-    for (let part: u32 = 0; part < j.partCount; part++) runPart(part);
+  for (let thread: u32 = 0; thread < threads; thread++)
+    for (let field: u32 = 0; field < FIELDS; field++) set(PARTS + thread * STRIDE, field, -Infinity);
+}
+
+/** Runs the operation on the first `count` parts, within the states from `low` to `high`. */
+export function run(count: u32, low: u32, high: u32): void {
+  job().low = low;
+  job().high = high;
+  if (!SHARED || count === 1) {
+    for (let part: u32 = 0; part < count; part++) runPart(part);
     return;
   }
-  atomic.store<i32>(UNFINISHED, j.partCount);
-  for (let part: u32 = 0; part < j.partCount; part++) atomic.store<i32>(PARTS + part * STRIDE + CLAIM, 1);
-  atomic.add<i32>(EPOCH, 1);
-  atomic.notify(EPOCH);
+  atomic.store<i32>(UNFINISHED, count);
+  for (let part: u32 = 0; part < count; part++) atomic.store<i32>(PARTS + part * STRIDE + CLAIM, 1);
+  wake();
   claimParts(0);
-  // On a busy machine a thread may lose its core in mid-part, and sleeping gives it ours.
-  for (let spin = 0, left: i32; (left = atomic.load<i32>(UNFINISHED)); spin++) {
-    if (spin > SPINS && j.maySleep) atomic.wait<i32>(UNFINISHED, left, -1);
+  awaitOthers();
+}
+
+/** The number of a slot that the host may fill. There are more slots than other threads, so one is free or ready. */
+export function freeSlot(): u32 {
+  while (SHARED) {
+    for (let n: u32 = 0; n < SLOTS_A_PART * job().partCount; n++)
+      if (atomic.load<i32>(SLOTS + n * SLOT_STRIDE) === FREE) return n;
+    claimSlot(0);
   }
+  return 0;
+}
+
+/** Has the operation run on the chunk in that slot. */
+export function lend(n: u32): void {
+  if (!SHARED) return runSlot(SLOTS + n * SLOT_STRIDE, 0);
+  atomic.add<i32>(UNFINISHED, 1);
+  atomic.store<i32>(SLOTS + n * SLOT_STRIDE, READY);
+  wake();
+}
+
+/** Returns when every lent chunk is done. */
+export function drain(): void {
+  if (!SHARED) return;
+  while (claimSlot(0));
+  awaitOthers();
 }
 
 /** The life of a worker thread. */
@@ -116,7 +151,20 @@ export function serve(thread: u32): void {
   while (SHARED) {
     const epoch = atomic.load<i32>(EPOCH);
     claimParts(thread);
+    while (claimSlot(thread));
     for (let spin = 0; spin < SPINS && atomic.load<i32>(EPOCH) === epoch; spin++);
     atomic.wait<i32>(EPOCH, epoch, -1);
   }
 }
+
+// An exported function is not inlined away. Engines optimise a function when it has run for a while, and a small one soon.
+export { keepAll } from './chunks';
+export { chainGroups, fillCoarse, fillFinest, numberGroups, pairStates } from './coarsen';
+export { advance, certify } from './exact';
+export { factor, precondition } from './factor';
+export { runKernel } from './kernels';
+export { prolong, restrict, smoothBackward, smoothForward } from './levels';
+export { applyPolicy, fixPolicy, keepPolicy } from './policy';
+export { beginSettling, linkSegments, settle } from './settle';
+export { relax, relaxRun, sweep, sweepContenders, wantContenders } from './sweep';
+export { combine, dot, fold, range } from './vectors';

@@ -9,6 +9,8 @@ export interface StoredSystem extends Rows {
   readonly stateCount: number;
   /** p̃ of transition t of row k is `probabilities[t] * rowFactors[k]`. */
   readonly rowFactors: Float64Array;
+  /** Every row's Σp̃ in the model that was meant, within `relativeError`, where that is one number. */
+  readonly rowSum?: number;
   /** r̃ of each row. A row with −∞ takes part in nothing; every state with rows has a finite one. */
   readonly rewards: Float64Array;
   /** An absolute error bound on each r̃, beyond `relativeError`. */

@@ -10,9 +10,9 @@ import { METHODS } from '../solver/models.js';
 import { awkwardSystem, randomVector } from '../webgpu/systems.js';
 
 const LAYOUTS = {
-  'many memories': { shardBytes: 2 ** 16, threadCount: 1 },
+  'many memories': { shardBytes: 2 ** 18, threadCount: 1 },
   'three threads': { threadCount: 3, threadWork: 1 },
-  'both at once': { shardBytes: 2 ** 17, threadCount: 2, threadWork: 1 },
+  'both at once': { shardBytes: 2 ** 19, threadCount: 2, threadWork: 1 },
 };
 const LARGE = { states: 20_000 };
 
@@ -74,7 +74,7 @@ test('what cannot fit is refused before anything is allocated, with both sizes',
   vi.spyOn(platform, 'freeMemory').mockReturnValue(1000);
   await expect(solve(model, { backend: 'cpu' })).rejects.toMatchObject({
     code: 'too-large',
-    message: expect.stringMatching(/needs \d{7} more bytes.* 1000 are free/),
+    message: expect.stringMatching(/needs \d{6} more bytes.* 1000 are free/),
   });
   await expect(loadOnCpu(scaleModel(model).system, { shardBytes: 20_000 })).rejects.toThrow(
     /needs \d+ .* 20000 are allowed/,
@@ -106,7 +106,8 @@ test('the answer is the same when no thread can start', async () => {
   const model = randomModel(LARGE);
   vi.spyOn(platform, 'threadCount').mockReturnValue(2);
   const threaded = await solve(model, { backend: 'cpu' });
-  await solve(randomModel({ states: 1 }), { backend: 'cpu' });
+  // A team of another size takes the place of the one that waits.
+  (await loadOnCpu(scaleModel(model).system, { threadCount: 3 })).dispose();
   const refused = vi.spyOn(platform, 'startThread').mockImplementation(() => {
     throw new Error('refused by policy');
   });

@@ -1,13 +1,15 @@
 import { BackendError } from '../../errors.js';
-import type { Backend, Session, Vector } from '../backend.js';
 import { platform } from '../../platform.js';
+import type { Backend, Ghosts, Session } from '../backend.js';
 import type { StoredSystem } from '../system.js';
-import { MAX_PARTS, planShards, residentBytes, shardBytes, workIn } from './layout.js';
+import { planChunks, planShards, workIn } from './blocks.js';
+import { layOut, MAX_PARTS, policyShare } from './layout.js';
 import { Machine } from './machine.js';
 import { CpuProof } from './proof.js';
+import { ShardRows } from './rows.js';
 import { CpuSearch } from './search.js';
 import { Shard } from './shard.js';
-import { hireTeam, releaseTeam } from './team.js';
+import { hireTeam, releaseTeam, type Team } from './team.js';
 
 export interface CpuLimits {
   /** The size of one WebAssembly memory. */
@@ -32,19 +34,25 @@ const SHARD_BYTES = 2 ** 32 - 2 ** 16;
 /** A sweep of this many transitions takes about 0.1 ms, well above the cost of handing it to a thread. */
 const THREAD_WORK = 150_000;
 
+/** A chunk of this much work stays in a core's own cache. */
+const CHUNK_WORK = 2 ** 14;
+/** A memory holds at least this many chunks, at about these bytes for a unit of work, or the slots for them would crowd out the states. */
+const LEAST_CHUNKS = 16;
+const BYTES_A_WORK = 64;
+
+/** The bytes that a solve is likely to touch: vectors and factors, the rows' rewards, and one policy's rows. */
+const TOUCHED = { state: 200, row: 33, policyTransition: 20 };
+
 export interface CpuSession extends Session {
   readonly machine: Machine;
-  readonly ghosts: {
-    take(vector: Vector | 'values' | 'gauge', into: Float64Array): number;
-    put(vector: Vector | 'values' | 'gauge', arrive: () => Float64Array): void;
-  };
 }
 
-export async function loadOnCpu(system: StoredSystem, limits: Partial<CpuLimits> = {}): Promise<CpuSession> {
-  const { threadWork = THREAD_WORK } = limits;
-  const threadCount = usableThreads(limits);
-  const spans = planShards(system, limits.shardBytes ?? SHARD_BYTES);
-  const needed = residentBytes(system, spans);
+function checkMemory(system: StoredSystem, shardCount: number): void {
+  const needed = Math.ceil(
+    (TOUCHED.state + 8 * (shardCount > 1 ? shardCount : 0)) * system.stateCount +
+      TOUCHED.row * system.rewards.length +
+      TOUCHED.policyTransition * policyShare(system) * system.targets.length,
+  );
   const allowed = platform.freeMemory();
   if (needed > allowed) {
     throw new BackendError(
@@ -52,23 +60,39 @@ export async function loadOnCpu(system: StoredSystem, limits: Partial<CpuLimits>
       `The model needs ${needed} more bytes on the CPU; ${allowed} are free.`,
     );
   }
-  const shards: Shard[] = [];
-  const dispose = (): void => shards.splice(0).forEach((shard) => releaseTeam(shard.team));
+}
+
+/** The system's arrays must stay as they are until the session is disposed of. */
+export async function loadOnCpu(system: StoredSystem, limits: Partial<CpuLimits> = {}): Promise<CpuSession> {
+  const { threadWork = THREAD_WORK, shardBytes = SHARD_BYTES } = limits;
+  const work = workIn(system, 0, system.stateCount);
+  const threads = work < 2 * threadWork ? 1 : Math.min(usableThreads(limits), Math.floor(work / threadWork));
+  const chunks = planChunks(
+    system,
+    Math.min(CHUNK_WORK, Math.ceil(shardBytes / LEAST_CHUNKS / BYTES_A_WORK)),
+  );
+  const spans = planShards(system, chunks, threads, shardBytes);
+  if (work > CHUNK_WORK) checkMemory(system, spans.length);
+  const teams: Team[] = [];
+  const rows: ShardRows[] = [];
+  const dispose = (): void => teams.splice(0).forEach(releaseTeam);
   try {
     for (const span of spans) {
-      const threads = Math.max(1, Math.min(threadCount, Math.floor(workIn(system, span) / threadWork)));
-      shards.push(new Shard(system, span, await hireTeam(shardBytes(system, span), threads)));
+      const layout = layOut(system, chunks, span, threads);
+      const team = await hireTeam(layout.bytes, threads);
+      teams.push(team);
+      rows.push(new ShardRows(new Shard(system, span, layout, team), chunks));
     }
   } catch (error) {
     dispose();
     throw error;
   }
-  const machine = new Machine(shards);
-  const search = new CpuSearch(machine, system);
+  const machine = new Machine(system, rows);
+  const search = new CpuSearch(machine);
   const proof = new CpuProof(machine, system.relativeError, search);
-  const ghosts: CpuSession['ghosts'] = {
+  const ghosts: Ghosts | undefined = system.border && {
     take: (vector, into) => (machine.pick(proof.vectorOf(vector), system.border!.exports, into), 1),
-    put: (vector, arrive) => void machine.ghosts.set(proof.vectorOf(vector), arrive().slice()),
+    put: (vector, arrive) => void machine.arriving.set(proof.vectorOf(vector), arrive),
   };
   return { machine, search, proof, ghosts, dispose };
 }

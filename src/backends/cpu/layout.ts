@@ -1,4 +1,5 @@
-import { BackendError } from '../../errors.js';
+// Where everything lies in a WebAssembly memory. Most of it is room for the worst case: a page that is never touched
+// costs an address and no memory.
 import { VECTOR_COUNT } from '../backend.js';
 import type { StoredSystem } from '../system.js';
 
@@ -18,108 +19,122 @@ export const OWN_VECTORS = VECTOR_COUNT + 4;
 /** The arrays of wasm/job.ts, in its order: what each runs over, and the bytes of an entry. */
 export const ARRAYS = {
   stateOffsets: ['state', 4],
-  rowOffsets: ['row', 4],
-  targets: ['transition', 4],
-  probabilities: ['transition', 8],
-  rowFactors: ['row', 8],
+  rowRecords: ['row', 8],
   rewards: ['row', 8],
   rewardErrors: ['row', 8],
   searchRewards: ['row', 8],
-  selfLoops: ['row', 8],
   marks: ['row', 8],
-  evaluated: ['row', 1],
+  wanted: ['row', 1],
   policy: ['state', 4],
-  packedRows: ['state', 4],
-  packedStarts: ['state', 4],
-  packedEnds: ['state', 4],
+  policyRows: ['state', 4],
+  policyRecords: ['state', 8],
   packedRewards: ['state', 8],
-  packedTargets: ['transition', 4],
-  packedProbabilities: ['transition', 8],
   factorEnds: ['state', 8],
-  factorEntries: ['transition', 8],
   pivots: ['state', 8],
+  slacks: ['state', 8],
 } as const;
 
-export type Level = 'state' | 'row' | 'transition';
+export type ArrayName = keyof typeof ARRAYS;
+export const ARRAY_NAMES = Object.keys(ARRAYS) as ArrayName[];
+type Unit = 'state' | 'row' | 'transition';
 
-/** The job, and the records of up to MAX_PARTS parts, come before the arrays. */
-export const HEADER_BYTES = 16384;
+/** Addresses that wasm/job.ts, wasm/records.ts and wasm/team.ts fix. */
+export const HEADER = {
+  emptyRecord: 192,
+  job: 256,
+  partStarts: 512,
+  records: 1024,
+  slots: 9216,
+  scratch: 20480,
+};
+export const STRIDE = { records: 128, slots: 64, scratch: 4096 };
 export const MAX_PARTS = 64;
+export const SLOTS_A_PART = 2;
+
 /** Each array is padded for its closing offset and a pair read, and starts on a cache line. */
 export const padded = (bytes: number): number => 64 * Math.ceil((bytes + 8) / 64);
 
-/** The index, at that level, where the state's entries begin. */
-export function offsetAt({ stateOffsets, rowOffsets }: StoredSystem, level: Level, state: number): number {
-  if (level === 'state') return state;
-  return level === 'row' ? stateOffsets[state] : rowOffsets[stateOffsets[state]];
+/** The index of the state's first entry, in an array over that unit. */
+export function offsetAt({ stateOffsets, rowOffsets }: StoredSystem, unit: Unit, state: number): number {
+  if (unit === 'state') return state;
+  return unit === 'row' ? stateOffsets[state] : rowOffsets[stateOffsets[state]];
 }
 
-export function countIn(system: StoredSystem, level: Level, { first, last }: Span): number {
-  return offsetAt(system, level, last) - offsetAt(system, level, first);
+export function countIn(system: StoredSystem, unit: Unit, { first, last }: Span): number {
+  return offsetAt(system, unit, last) - offsetAt(system, unit, first);
 }
 
 export const ghostCount = ({ border }: StoredSystem): number => border?.ghostCount ?? 0;
 
-/** The address space of a shard. Unless it is the only one, it also holds two whole vectors to gather from. */
-export function shardBytes(system: StoredSystem, span: Span): number {
+/** The most that the records of these states' rows can take: 40 bytes for an empty row, and 12 a transition. */
+export function recordBytes(system: StoredSystem, span: Span): number {
+  return 40 * countIn(system, 'row', span) + 8 * Math.ceil(1.5 * countIn(system, 'transition', span));
+}
+
+/** The share of the rows that one policy takes. */
+export function policyShare({ stateCount, rewards }: StoredSystem): number {
+  return Math.min(1, stateCount / Math.max(1, rewards.length));
+}
+
+/** Room for a policy's transitions in these states, were its rows twice as long as the mean. */
+export function policyEntries(system: StoredSystem, span: Span): number {
+  return Math.floor(Math.min(1, 2 * policyShare(system)) * countIn(system, 'transition', span));
+}
+
+/** The entries of fill that the preconditioner has room for: in each state, and for one more row of wasm/factor.ts. */
+const FILL = { state: 10, part: 32 };
+
+export function factorEntries(system: StoredSystem, span: Span): number {
+  return policyEntries(system, span) + FILL.state * (span.last - span.first) + FILL.part;
+}
+
+/** What levels.ts and settle.ts may take: for each state, for each of a policy's entries, and for each part. */
+const ARENA = { state: 176, entry: 28, part: 8192 };
+/** More records than this are not found again, and a larger table would leave the cache. */
+const TABLE_ENTRIES = 2 ** 14;
+
+/** How a system's rows are cut up to be lent to the kernels. */
+export interface Chunks {
+  /** Chunk c holds states starts[c] to starts[c + 1] - 1. */
+  starts: number[];
+  mostRows: number;
+  mostTransitions: number;
+}
+
+/** Where a slot's arrays begin within it, and its size. */
+export function slotLayout({ mostRows, mostTransitions }: Chunks) {
+  const rowFactors = padded(4 * mostRows);
+  const targets = rowFactors + padded(8 * mostRows);
+  const probabilities = targets + padded(4 * mostTransitions);
+  const scratch = probabilities + padded(8 * mostTransitions);
+  return { rowFactors, targets, probabilities, scratch, bytes: scratch + padded(40 + 12 * mostTransitions) };
+}
+
+/** The addresses of a shard. Unless it is the only one, it also holds two whole vectors to gather from. */
+export function layOut(system: StoredSystem, chunks: Chunks, span: Span, threads: number) {
   const own = span.last - span.first;
-  let bytes = HEADER_BYTES + OWN_VECTORS * padded(8 * (own + ghostCount(system)));
-  for (const [level, size] of Object.values(ARRAYS)) bytes += padded(size * countIn(system, level, span));
-  return own === system.stateCount ? bytes : bytes + 2 * padded(8 * (system.stateCount + ghostCount(system)));
+  let top = HEADER.scratch + threads * STRIDE.scratch;
+  const reserve = (bytes: number): number => (top += padded(bytes)) - padded(bytes);
+  const several = (count: number, bytes: number): number[] =>
+    Array.from({ length: count }, () => reserve(bytes));
+  const arrays = {} as Record<ArrayName, number>;
+  for (const name of ARRAY_NAMES)
+    arrays[name] = reserve(ARRAYS[name][1] * countIn(system, ARRAYS[name][0], span));
+  const tableEntries = Math.min(TABLE_ENTRIES, 2 ** Math.ceil(Math.log2(1 + countIn(system, 'row', span))));
+  return {
+    arrays,
+    vectors: several(OWN_VECTORS, 8 * (own + ghostCount(system))),
+    wholes: several(own < system.stateCount ? 2 : 0, 8 * (system.stateCount + ghostCount(system))),
+    slots: several(threads > 1 ? SLOTS_A_PART * threads : 1, slotLayout(chunks).bytes),
+    chunkTops: reserve(4 * chunks.starts.length),
+    tableEntries,
+    table: reserve(8 * tableEntries),
+    records: reserve(recordBytes(system, span)),
+    factorStarts: reserve(4 * threads),
+    factorEntries: reserve(8 * (factorEntries(system, span) + FILL.part * threads)),
+    arena: reserve(ARENA.state * own + ARENA.entry * policyEntries(system, span) + ARENA.part * threads),
+    bytes: top,
+  };
 }
 
-/** The greatest state from `low` to `high` that `fits` accepts, or `low`. */
-function lastThat(low: number, high: number, fits: (state: number) => boolean): number {
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if (fits(middle)) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
-/** Cuts the states into blocks that each fit one WebAssembly memory. */
-export function planShards(system: StoredSystem, limit: number): Span[] {
-  const { stateCount } = system;
-  if (shardBytes(system, { first: 0, last: stateCount }) <= limit) return [{ first: 0, last: stateCount }];
-  const spans: Span[] = [];
-  for (let first = 0; first < stateCount;) {
-    const last = lastThat(first, stateCount, (end) => shardBytes(system, { first, last: end }) <= limit);
-    if (last === first) {
-      const needed = shardBytes(system, { first, last: first + 1 });
-      throw new BackendError(
-        'too-large',
-        `State ${first} with two vectors needs ${needed} bytes in one WebAssembly memory; ${limit} are allowed.`,
-      );
-    }
-    spans.push({ first, last });
-    first = last;
-  }
-  return spans;
-}
-
-/** What a sweep of these states costs, counting a state and a row like a transition. */
-export function workIn(system: StoredSystem, span: Span): number {
-  return countIn(system, 'state', span) + countIn(system, 'row', span) + countIn(system, 'transition', span);
-}
-
-/** Where up to `count` parts of equal work begin, and the last one ends. No part is empty. */
-export function planParts(system: StoredSystem, span: Span, count: number): number[] {
-  const { first, last } = span;
-  const share = workIn(system, span) / count;
-  const starts = Array.from({ length: count }, (_, part) =>
-    lastThat(first, last, (end) => workIn(system, { first, last: end }) <= part * share),
-  );
-  return [...new Set([...starts, last])];
-}
-
-/**
- * The memory that a solve may touch. The arrays for the policy's rows count only by one row a state,
- * and pages that are never touched cost nothing.
- */
-export function residentBytes(system: StoredSystem, spans: Span[]): number {
-  const policyShare = Math.min(1, system.stateCount / Math.max(1, system.rewards.length));
-  const packedBytes = ARRAYS.packedTargets[1] + ARRAYS.packedProbabilities[1] + ARRAYS.factorEntries[1];
-  const untouched = (1 - policyShare) * packedBytes * system.targets.length;
-  return Math.ceil(spans.reduce((sum, span) => sum + shardBytes(system, span), 0) - untouched);
-}
+export type Layout = ReturnType<typeof layOut>;

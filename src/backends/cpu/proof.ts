@@ -6,14 +6,12 @@ import type { Machine } from './machine.js';
 // The flags of `certify` in wasm/exact.ts.
 const HAS_GAUGE = 1;
 const SEEKS_GAUGE = 2;
-const ALL_ZERO = 4;
+const FROM_SUMS = 4;
 
 export class CpuProof implements Proof {
   private readonly machine: Machine;
   private readonly relativeError: number;
   private readonly search: { readonly unit: number };
-  private values = VALUES;
-  private spare = SPARE;
   private hasGauge = false;
   /** Bounds |w|. */
   private reach = 0;
@@ -31,13 +29,13 @@ export class CpuProof implements Proof {
   }
 
   setValues(values?: Float64Array, reach?: number): void {
-    this.machine.write(this.values, values ?? 0);
+    this.machine.write(VALUES, values ?? 0);
     this.reach = reach ?? values?.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
   }
 
   /** The machine's number for a vector. */
   vectorOf(name: Vector | 'values' | 'gauge'): number {
-    if (name !== 'gauge') return name === 'values' ? this.values : name;
+    if (name !== 'gauge') return name === 'values' ? VALUES : name;
     if (!this.hasGauge) this.machine.write(GAUGE, 1);
     return GAUGE;
   }
@@ -49,19 +47,21 @@ export class CpuProof implements Proof {
 
   async certify({ typical, gaugeSlack }: CertifyRequest): Promise<Certificate> {
     const { machine, hasGauge } = this;
+    const { rowSum } = machine.system;
+    const seeksGauge = gaugeSlack !== undefined;
+    // A solve's first pass need not have the rows lent.
+    const fromSums = rowSum !== undefined && !this.reach && !hasGauge && !seeksGauge && !machine.isWhole;
     await machine.breathe();
     machine.run('certify', {
-      a: this.values,
+      a: VALUES,
       b: hasGauge ? GAUGE : undefined,
       x: this.relativeError,
       y: this.underflow,
       z: typical,
-      w: gaugeSlack,
-      flags:
-        (hasGauge ? HAS_GAUGE : 0) |
-        (gaugeSlack === undefined ? 0 : SEEKS_GAUGE) |
-        (this.reach ? 0 : ALL_ZERO),
+      w: fromSums ? rowSum : gaugeSlack,
+      flags: (hasGauge ? HAS_GAUGE : 0) | (seeksGauge ? SEEKS_GAUGE : 0) | (fromSums ? FROM_SUMS : 0),
       gathers: hasGauge ? 2 : 1,
+      reads: fromSums ? undefined : 'all',
     });
     if (!hasGauge) machine.rowSums = { most: machine.greatest(9), least: -machine.greatest(10) };
     return {
@@ -81,7 +81,7 @@ export class CpuProof implements Proof {
     const operation = { a: vector, x: this.search.unit, y: shift };
     if (into === 'values') {
       this.reach = reach;
-      this.machine.run('fold', { ...operation, to: this.values, z: -reach, w: reach });
+      this.machine.run('fold', { ...operation, to: VALUES, z: -reach, w: reach });
     } else {
       if (!this.hasGauge) this.machine.write(GAUGE, 1);
       this.hasGauge = true;
@@ -98,14 +98,15 @@ export class CpuProof implements Proof {
     for (let step = 0; step < count; step++) {
       await machine.breathe();
       machine.run('advance', {
-        to: this.spare,
-        a: this.values,
+        to: SPARE,
+        a: VALUES,
         x: this.relativeError,
         y: this.underflow,
         z: slack,
         gathers: 1,
+        reads: 'all',
       });
-      [this.values, this.spare] = [this.spare, this.values];
+      machine.exchange(VALUES, SPARE);
       over = Math.max(over, machine.greatest(2));
       under = Math.max(under, machine.greatest(3));
     }
@@ -118,7 +119,7 @@ export class CpuProof implements Proof {
   }
 
   async readValues(): Promise<Float64Array> {
-    return this.machine.read(this.values);
+    return this.machine.read(VALUES);
   }
 
   async readGauge(): Promise<Float64Array> {

@@ -1,92 +1,131 @@
 import { ONE, SCALAR_COUNT, type Scalar, type Search, type Term, type Vector } from '../backend.js';
-import type { StoredSystem } from '../system.js';
-import { LAST_SWEPT } from './layout.js';
-import type { Machine } from './machine.js';
+import type { Levels, Settling } from '../multilevel.js';
+import { LAST_SWEPT, policyShare } from './layout.js';
+import { CpuLevels } from './levels.js';
+import type { Machine, Operation } from './machine.js';
+import { CpuSettling } from './settle.js';
 
 /** Skipping a row pays when that saves whole cache lines of its transitions. */
 const SKIPPED_LENGTH = 8;
+/** A policy's rows are kept where they are at most this share of all rows, or have fewer transitions than this. */
+const KEPT_SHARE = 1 / 3;
+const KEPT_TRANSITIONS = 2 ** 24;
+
+// The flags of `sweepContenders` in wasm/sweep.ts.
+const HAS_NO_MARKS = 1;
+const KEEPS_CHOICE = 2;
 
 export class CpuSearch implements Search {
   readonly epsilon = Number.EPSILON;
   readonly readCost = 1;
-  readonly preconditionCost = 1.5;
+  readonly preconditionCost = 2;
+  readonly levels: Levels;
+  readonly settling?: Settling;
+  readonly scalars = new Float64Array(SCALAR_COUNT);
   /** What a search number is worth. */
   unit = 1;
-  private readonly machine: Machine;
-  private readonly scalars = new Float64Array(SCALAR_COUNT);
-  private hasSelfLoops = false;
-  private hasSlots = false;
-  private hasNewRewards = true;
-  private hasFactors = false;
+  /** The damping that the preconditioner was factored for, while it belongs to the policy. */
+  private factored?: number;
+  private keepsPolicy: boolean;
+  /** How many of the policy's rows each shard lacks. */
+  private missing: number[] = [];
 
   private readonly skipsRows: boolean;
   /** How far the differences between a state's rows can have moved since the search's first sweep. */
   private moved?: number;
+  private lastGhosts?: Float64Array;
 
-  constructor(machine: Machine, system: StoredSystem) {
-    this.machine = machine;
-    const rowCount = system.rewards.length;
-    this.skipsRows =
-      !system.border &&
-      rowCount >= 2 * system.stateCount &&
-      system.targets.length >= SKIPPED_LENGTH * rowCount;
+  constructor(private readonly machine: Machine) {
+    const { system, shards } = machine;
+    const share = policyShare(system);
+    this.skipsRows = share <= 1 / 2 && system.targets.length >= SKIPPED_LENGTH * system.rewards.length;
+    this.keepsPolicy = share <= KEPT_SHARE || share * system.targets.length < KEPT_TRANSITIONS;
     this.scalars[ONE] = 1;
+    this.levels = new CpuLevels(machine, this);
+    if (shards.length === 1 && !system.border) this.settling = new CpuSettling(machine, this);
   }
 
   restart(unit: number): void {
     this.unit = unit;
-    this.hasNewRewards = true;
     this.moved = undefined;
   }
 
   sweep(from: Vector, to: Vector): void {
-    const operation = { to, a: from, x: 1 / this.unit, gathers: 1 };
-    if (!this.skipsRows) return this.machine.run('sweep', operation);
-    this.planSlots();
+    const { machine } = this;
+    const operation: Operation = { to, a: from, x: 1 / this.unit, gathers: 1, reads: 'all' };
+    if (!this.skipsRows) return machine.run('sweep', operation);
     const isFirst = this.moved === undefined;
     this.moved = isFirst ? 0 : this.moved! + this.spreadSinceLastSweep(from);
-    this.machine.run('sweepContenders', { ...operation, y: this.moved, flags: Number(isFirst) });
+    if (!isFirst && !machine.isWhole) {
+      machine.run('wantContenders', { y: this.moved });
+      operation.reads = machine.sums(0);
+    }
+    const flags = (isFirst ? HAS_NO_MARKS : 0) | (this.keepsPolicy ? KEEPS_CHOICE : 0);
+    machine.run('sweepContenders', { ...operation, y: this.moved, flags });
     this.combine(LAST_SWEPT, [from, ONE, 1]);
+    this.lastGhosts = machine.ghostsOf(from);
   }
 
   /** The most by which the change of the vector can have raised one row against another. */
   private spreadSinceLastSweep(vector: Vector): number {
-    const { machine } = this;
+    const { machine, lastGhosts } = this;
     machine.run('range', { a: vector, b: LAST_SWEPT, x: 1 });
+    let [rise, fall] = [machine.greatest(0), machine.greatest(1)];
+    machine.ghostsOf(vector)?.forEach((value, n) => {
+      rise = Math.max(rise, value - lastGhosts![n]);
+      fall = Math.max(fall, lastGhosts![n] - value);
+    });
     const { most, least } = machine.rowSums;
     const carried = (change: number): number => change * (change >= 0 ? most : least);
-    return carried(machine.greatest(0)) + carried(machine.greatest(1));
+    return carried(rise) + carried(fall);
   }
 
   relax(from: Vector, to: Vector, backward: boolean): void {
-    if (!this.hasSelfLoops) this.machine.run('findSelfLoops');
-    this.hasSelfLoops = true;
+    // Lent rows come in no order. Where memory cannot keep them, a plain sweep does less, and no harm.
+    if (!this.machine.rows.every((rows) => rows.keepAll())) return this.sweep(from, to);
     this.machine.run('relax', { to, a: from, x: 1 / this.unit, flags: Number(backward), gathers: 1 });
   }
 
-  private planSlots(): void {
-    if (!this.hasSlots) this.machine.run('planSlots');
-    this.hasSlots = true;
+  fixPolicy(): void {
+    for (const rows of this.machine.rows) rows.clearWanted();
+    this.machine.run('fixPolicy');
+    this.missing = this.machine.sums(0);
+    this.factored = undefined;
+    if (this.keepsPolicy) this.keepPolicy();
   }
 
-  fixPolicy(): void {
-    this.planSlots();
-    this.machine.run('pack', { flags: Number(this.hasNewRewards) });
-    this.hasNewRewards = false;
-    this.hasFactors = false;
+  private keepPolicy(): void {
+    // Only `fixPolicy` itself can count on its marks of the wanted rows.
+    if (this.missing.some(Boolean))
+      this.machine.run('keepPolicy', { reads: this.keepsPolicy ? this.missing : 'all' });
+    this.missing = [];
+    this.keepsPolicy = true;
+  }
+
+  claimPolicy(): void {
+    this.keepPolicy();
+    this.factored = undefined;
+  }
+
+  private applyPolicy(operation: Operation): void {
+    const reads = this.missing.some(Boolean) ? 'all' : undefined;
+    this.machine.run('applyPolicy', { ...operation, gathers: 1, reads });
   }
 
   step(from: Vector, to: Vector): void {
-    this.machine.run('applyPolicy', { to, a: from, b: 'packedRewards', x: 1 / this.unit, y: 1, gathers: 1 });
+    this.applyPolicy({ to, a: from, b: 'packedRewards', x: 1 / this.unit, y: 1 });
   }
 
   multiply(from: Vector, to: Vector): void {
-    this.machine.run('applyPolicy', { to, a: from, b: from, x: 1, y: -1, gathers: 1 });
+    this.applyPolicy({ to, a: from, b: from, x: 1, y: -1 });
   }
 
-  precondition(from: Vector, to: Vector): void {
-    if (!this.hasFactors) this.machine.run('factor');
-    this.hasFactors = true;
+  precondition(from: Vector, to: Vector, damping = 0): void {
+    if (this.factored !== damping) {
+      this.keepPolicy();
+      this.machine.run('factor', { x: damping });
+      this.factored = damping;
+    }
     this.machine.run('precondition', { to, a: from });
   }
 

@@ -1,107 +1,151 @@
 import type { StoredSystem } from '../system.js';
+import { planParts } from './blocks.js';
 import {
+  ARRAY_NAMES,
   ARRAYS,
   countIn,
+  factorEntries,
   ghostCount,
-  HEADER_BYTES,
+  HEADER,
   offsetAt,
-  OWN_VECTORS,
   padded,
-  planParts,
+  STRIDE,
+  type ArrayName,
+  type Layout,
   type Span,
 } from './layout.js';
-import { KERNELS } from './module.js';
+import { KERNELS, type Kernel } from './module.js';
 import type { Team } from './team.js';
 
-// Addresses that wasm/job.ts and wasm/team.ts fix.
-const JOB = 256;
-const PART_STARTS = 512;
-const RECORDS = 1024;
-const RECORD_BYTES = 128;
-
-type ArrayName = keyof typeof ARRAYS;
+/** An operation of wasm/job.ts, with addresses in one shard. */
+export type Fields = Partial<Record<'to' | 'a' | 'b' | 'c' | 'x' | 'y' | 'z' | 'w' | 'flags', number>>;
 
 /** One block of consecutive states, laid out in one team's memory. */
 export class Shard {
-  readonly team: Team;
-  readonly span: Span;
-  /** Each part's results of the last kernel. */
-  readonly records: Float64Array[];
+  /** Each thread's results of the last kernel. Those of the parts come first. */
+  readonly records: Float64Array[] = [];
   /** The shard's own range of each vector. */
-  readonly vectors: Float64Array[] = [];
+  readonly vectors: Float64Array[];
   /** Two whole vectors to gather from, where the model has several shards. */
-  readonly wholes: Float64Array[] = [];
+  readonly wholes: Float64Array[];
   readonly policy: Int32Array;
   /** Where each array would begin if it were whole. */
   readonly pointers = {} as Record<ArrayName, number>;
-  private readonly starts = {} as Record<ArrayName, number>;
-  private top = HEADER_BYTES;
+  readonly partStarts: number[];
+  readonly partCount: number;
+  /** The arena is taken up to here. */
+  top: number;
 
-  constructor(system: StoredSystem, span: Span, team: Team) {
-    this.team = team;
-    this.span = span;
+  constructor(
+    readonly system: StoredSystem,
+    readonly span: Span,
+    readonly layout: Layout,
+    readonly team: Team,
+  ) {
     const { buffer } = team;
     const own = span.last - span.first;
-    for (const name of Object.keys(ARRAYS) as ArrayName[]) {
-      const [level, size] = ARRAYS[name];
-      this.starts[name] = this.reserve(size * countIn(system, level, span));
-      this.pointers[name] = (this.starts[name] - size * offsetAt(system, level, span.first)) >>> 0;
+    for (const name of ARRAY_NAMES) {
+      const [unit, size] = ARRAYS[name];
+      this.pointers[name] = (layout.arrays[name] - size * offsetAt(system, unit, span.first)) >>> 0;
     }
-    while (this.vectors.length < OWN_VECTORS)
-      this.vectors.push(new Float64Array(buffer, this.reserve(8 * (own + ghostCount(system))), own));
-    while (own < system.stateCount && this.wholes.length < 2) {
-      const length = system.stateCount + ghostCount(system);
-      this.wholes.push(new Float64Array(buffer, this.reserve(8 * length), length));
-    }
-    this.policy = new Int32Array(buffer, this.starts.policy, own).fill(-1);
-
-    const partStarts = planParts(system, span, team.threadCount);
-    const partCount = partStarts.length - 1;
-    new Uint32Array(buffer, PART_STARTS, partStarts.length).set(partStarts);
-    const fields = [
-      ...Object.values(this.pointers),
-      PART_STARTS,
-      system.rewardErrors ? 1 : 0,
-      Number(team.maySleep),
-      partCount,
-    ];
-    new Uint32Array(buffer, JOB, fields.length).set(fields);
-    this.records = Array.from(
-      { length: partCount },
-      (_, part) => new Float64Array(buffer, RECORDS + part * RECORD_BYTES, RECORD_BYTES / 8),
+    this.vectors = layout.vectors.map((at) => new Float64Array(buffer, at, own));
+    this.wholes = layout.wholes.map(
+      (at) => new Float64Array(buffer, at, system.stateCount + ghostCount(system)),
     );
-    this.upload(system);
+    this.policy = new Int32Array(buffer, layout.arrays.policy, own).fill(-1);
+    this.partStarts = planParts(system, span, team.threadCount);
+    this.partCount = this.partStarts.length - 1;
+    this.top = layout.arena;
+    for (let thread = 0; thread < team.threadCount; thread++)
+      this.records.push(
+        new Float64Array(buffer, HEADER.records + thread * STRIDE.records, STRIDE.records / 8),
+      );
+    this.writeJob();
+    this.upload();
+  }
+
+  words(address: number, count: number): Uint32Array {
+    return new Uint32Array(this.team.buffer, address, count);
+  }
+
+  /** The states of a part. */
+  spanOf(part: number): Span {
+    return { first: this.partStarts[part], last: this.partStarts[part + 1] };
   }
 
   /** The pointer through which a kernel reaches the shard's own range of a vector. */
   vectorPointer(vector: number): number {
-    return this.vectors[vector].byteOffset - 8 * this.span.first;
+    return this.layout.vectors[vector] - 8 * this.span.first;
   }
 
   /** The shard's own entries of an array of f64. */
   floats(system: StoredSystem, name: ArrayName): Float64Array {
-    return new Float64Array(this.team.buffer, this.starts[name], countIn(system, ARRAYS[name][0], this.span));
+    return new Float64Array(
+      this.team.buffer,
+      this.layout.arrays[name],
+      countIn(system, ARRAYS[name][0], this.span),
+    );
   }
 
-  private reserve(bytes: number): number {
-    const start = this.top;
-    this.top += padded(bytes);
-    return start;
+  /** Takes that much of the arena. Whoever does must look at `isOverdrawn` before using it. */
+  take(bytes: number): number {
+    return (this.top += padded(bytes)) - padded(bytes);
   }
 
-  private upload(system: StoredSystem): void {
-    const copy = (name: ArrayName & keyof StoredSystem, closingEntries = 0): void => {
-      const [level] = ARRAYS[name];
-      const from = offsetAt(system, level, this.span.first);
-      const part = system[name]?.subarray(from, offsetAt(system, level, this.span.last) + closingEntries);
-      if (!part) return;
-      const bytes = new Uint8Array(part.buffer, part.byteOffset, part.byteLength);
-      new Uint8Array(this.team.buffer, this.starts[name], bytes.length).set(bytes);
-    };
-    copy('stateOffsets', 1);
-    copy('rowOffsets', 1);
-    if (this.team.isNew && this.team.threadCount > 1) this.team.run(KERNELS.claimPages);
-    for (const name of ['targets', 'probabilities', 'rowFactors', 'rewards', 'rewardErrors'] as const)
-      copy(name);
+  get isOverdrawn(): boolean {
+    return this.top > this.layout.bytes;
+  }
+
+  /** Sets the operation that `run` or lent chunks will carry out. */
+  begin(
+    kernel: Kernel,
+    { to = 0, a = 0, b = 0, c = 0, x = 0, y = 0, z = 0, w = 0, flags = 0 }: Fields,
+  ): void {
+    this.team.kernels.begin(this.team.threadCount, KERNELS[kernel], to, a, b, c, x, y, z, w, flags);
+  }
+
+  /** Runs a kernel on all parts, or on that many. */
+  run(kernel: Kernel, fields: Fields, parts = this.partCount): void {
+    this.begin(kernel, fields);
+    this.team.kernels.run(parts, this.span.first, this.span.last);
+  }
+
+  /** A field of each part's record. */
+  results(field: number, parts = this.partCount): number[] {
+    return this.records.slice(0, parts).map((record) => record[field]);
+  }
+
+  private writeJob(): void {
+    const { system, layout, partCount } = this;
+    this.words(HEADER.partStarts, partCount + 1).set(this.partStarts);
+    const factorStarts = this.words(layout.factorStarts, partCount + 1).fill(0);
+    for (let part = 0; part < partCount; part++)
+      factorStarts[part + 1] = factorStarts[part] + factorEntries(system, this.spanOf(part));
+    const fields = [
+      ...Object.values(this.pointers),
+      HEADER.partStarts,
+      layout.factorStarts,
+      layout.factorEntries,
+      layout.chunkTops,
+      layout.table,
+      layout.tableEntries - 1,
+      system.rewardErrors ? 1 : 0,
+      Number(this.team.maySleep),
+      partCount,
+    ];
+    this.words(HEADER.job, fields.length).set(fields);
+    // A header and one pair, 40 bytes, with no self-loop.
+    this.words(HEADER.emptyRecord, 1)[0] = 40;
+    new Float64Array(this.team.buffer, HEADER.emptyRecord + 8, 1)[0] = 1;
+  }
+
+  private upload(): void {
+    const { system, span, layout } = this;
+    const offsets = system.stateOffsets.subarray(span.first, span.last + 1);
+    this.words(layout.arrays.stateOffsets, offsets.length).set(offsets);
+    for (const name of ['rewards', 'rewardErrors'] as const) {
+      const part = system[name]?.subarray(offsets[0], offsets.at(-1));
+      if (part) this.floats(system, name).set(part);
+    }
   }
 }

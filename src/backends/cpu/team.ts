@@ -8,6 +8,16 @@ const IDLE_MS = 2000;
 
 const SERVE = `({ module, memory, thread }) => new WebAssembly.Instance(module, { env: { memory } }).exports.serve(thread)`;
 
+/** The exports of wasm/team.ts that the host calls. */
+interface Kernels {
+  /** The count of threads, the kernel's number, then the operation's fields of wasm/job.ts. */
+  begin(...job: number[]): void;
+  run(parts: number, low: number, high: number): void;
+  freeSlot(): number;
+  lend(slot: number): void;
+  drain(): void;
+}
+
 /** One WebAssembly memory and the threads that work in it. */
 export interface Team {
   readonly buffer: ArrayBufferLike;
@@ -17,22 +27,23 @@ export interface Team {
   readonly threads: Thread[];
   /** Whether the calling thread may block, as a page's main thread may not. */
   readonly maySleep: boolean;
-  /** The kernel's number, then the operation's fields of wasm/job.ts. */
-  readonly run: (...job: number[]) => void;
+  readonly kernels: Kernels;
 }
 
-let idle: { team: Team; timer: ReturnType<typeof setTimeout> } | undefined;
+/** A team of one and a larger one may wait, so that small solves between large ones cost them no threads. */
+const idle = new Map<boolean, { team: Team; timer: ReturnType<typeof setTimeout> }>();
+/** Threads that were started before any memory needed them. */
+const spare: Thread[] = [];
 
-function dismiss(team: Team): void {
-  for (const thread of team.threads) thread.terminate();
+function dismiss(team?: Team): void {
+  for (const thread of team?.threads ?? []) thread.terminate();
 }
 
-function takeIdle(): Team | undefined {
-  if (!idle) return undefined;
-  const { team, timer } = idle;
-  clearTimeout(timer);
-  idle = undefined;
-  return team;
+function takeIdle(shared: boolean): Team | undefined {
+  const waiting = idle.get(shared);
+  clearTimeout(waiting?.timer);
+  idle.delete(shared);
+  return waiting?.team;
 }
 
 function allocate(bytes: number, shared: boolean): WebAssembly.Memory {
@@ -49,7 +60,7 @@ function startThreads(count: number, module: WebAssembly.Module, memory: WebAsse
   const threads: Thread[] = [];
   try {
     while (threads.length < count) {
-      const thread = platform.startThread(SERVE);
+      const thread = spare.pop() ?? platform.startThread(SERVE);
       thread.post({ module, memory, thread: threads.push(thread) });
     }
   } catch {
@@ -69,11 +80,11 @@ function canWait(memory: WebAssembly.Memory): boolean {
 
 /** A team with at least that much memory, which may hold anything. */
 export async function hireTeam(bytes: number, threadCount: number): Promise<Team> {
-  const waiting = takeIdle();
+  const shared = threadCount > 1;
+  const waiting = takeIdle(shared);
   if (waiting?.threadCount === threadCount && waiting.buffer.byteLength >= bytes)
     return { ...waiting, isNew: false };
-  if (waiting) dismiss(waiting);
-  const shared = threadCount > 1;
+  dismiss(waiting);
   const module = await compileKernels(shared);
   const memory = allocate(bytes, shared);
   const threads = startThreads(threadCount - 1, module, memory);
@@ -84,15 +95,26 @@ export async function hireTeam(bytes: number, threadCount: number): Promise<Team
     threadCount,
     threads,
     maySleep: shared && canWait(memory),
-    run: exports.run as Team['run'],
+    kernels: exports as unknown as Kernels,
   };
 }
 
 export function releaseTeam(team: Team): void {
-  const waiting = takeIdle();
-  if (waiting) dismiss(waiting);
-  const timer = setTimeout(() => dismiss(takeIdle()!), IDLE_MS);
+  const shared = team.threadCount > 1;
+  dismiss(takeIdle(shared));
+  const timer = setTimeout(() => dismiss(takeIdle(shared)), IDLE_MS);
   // In Node the timer must not keep the process alive; in a page it is a number.
   timer.unref?.();
-  idle = { team, timer };
+  idle.set(shared, { team, timer });
+}
+
+/** Compiles, and starts the threads of a team of that size, while the caller has other work. */
+export function prepareTeam(threadCount: number): void {
+  // A failure shows again when the team is hired.
+  compileKernels(threadCount > 1).catch(() => {});
+  try {
+    while (spare.length < threadCount - 1) spare.push(platform.startThread(SERVE));
+  } catch {
+    // As in `startThreads`.
+  }
 }

@@ -25,6 +25,7 @@ export const REWARD_LIMIT = 1e250;
 interface Transitions extends Contraction {
   probabilities: Float64Array;
   rowFactors: Float64Array;
+  rowSum?: number;
   relativeError: number;
 }
 
@@ -57,6 +58,7 @@ function discountRows({
   return {
     probabilities,
     rowFactors,
+    rowSum: rowMasses ? undefined : discount,
     relativeError: error,
     ...widen(discount * largest, discount * smallest, sumsError),
   };
