@@ -96,7 +96,7 @@ export function describe(record: usize, ownOffset: u32): u32 {
   const inverse = inverseOf(1 - total(stay));
   store<u32>(record, max<u32>(i32x4.extract_lane(reach, 0), i32x4.extract_lane(reach, 1)), 4);
   store<f64>(record, inverse, 8);
-  const golden: u64 = 0x9e3779b97f4a7c15;
+  const golden = ((0x9e3779b9 as u64) << 32) | 0x7f4a7c15;
   let mixed = (i64x2.extract_lane(hash, 0) as u64) * golden;
   mixed = (rotl<u64>(mixed, 32) ^ (i64x2.extract_lane(hash, 1) as u64)) * golden;
   return (((rotl<u64>(mixed, 32) ^ reinterpret<u64>(inverse)) * golden) >> 32) as u32;

@@ -23,7 +23,7 @@ test.each(Object.keys(FAMILIES))('%s writes a range of states as the whole model
 
 test('the variables are the digits of the state', () => {
   const { variables } = FAMILIES.perishable.stored(2);
-  const state = 2 + 3 * 0 + 9 * 1 + 27 * 2;
+  const state = Number.parseInt('2102', 3);
   const own = Object.entries(variables).map(([name, values]) => [name, values[state]]);
   expect(Object.fromEntries(own)).toEqual({ stock1: 2, stock2: 0, stock3: 1, due1: 2 });
 });
