@@ -33,7 +33,7 @@ export function namesOf({
     return [variable.name, lazyList(count, (state) => read(words, state * width))];
   });
   return {
-    states: withFinder(lazyList(count, stateName), find),
+    states: withFinder(lazyList(count, stateName), { get: find }),
     actions: lazyList(actions.length, actionName),
     variables: Object.fromEntries(columns),
     initialStates,

@@ -35,6 +35,15 @@ export interface Dynamics<State, Action, Outcome = Step<State>> extends CommonSe
 
 export const STEP_KEYS = ['reward', 'next', 'discount', 'duration'];
 
+/** Up to this many actions, comparing all pairs is faster than a set. */
+const FEW_ACTIONS = 16;
+
+/** The usual case of `checkKeys`, without the lists that it makes. */
+function hasOnly(given: object, keys: readonly string[]): boolean {
+  for (const key in given) if (!keys.includes(key)) return false;
+  return typeof given === 'object' && given !== null && !Array.isArray(given);
+}
+
 /** The probability of an entry of `next`. */
 export function readProbability(entry: readonly unknown[], longest: number): number {
   if (!Array.isArray(entry) || entry.length < 2 || entry.length > longest) {
@@ -53,6 +62,8 @@ export class Explorer<State, Action, Outcome extends Step<State> = Step<State>> 
   readonly index: StateIndex<State>;
   protected readonly stepKeys: readonly string[] = STEP_KEYS;
   private readonly dynamics: Dynamics<State, Action, Outcome>;
+  /** The keys of the actions of the state at hand, once those are many or are objects. */
+  private seen?: Set<unknown>;
 
   constructor(dynamics: Dynamics<State, Action, Outcome>, index: StateIndex<State>) {
     needFunction('actions', dynamics.actions);
@@ -76,14 +87,14 @@ export class Explorer<State, Action, Outcome extends Step<State> = Step<State>> 
   /** Writes the rows of the next state. */
   visit(): void {
     const state = this.index.states[this.visited];
-    const seen = new Set<unknown>();
+    const first = this.actions.length;
+    this.seen = undefined;
     this.rows.addState();
     for (const action of this.actionsOf(state)) {
       try {
-        const count = seen.size;
-        if (seen.add(actionKey(action)).size === count) throw new InputError('this pair is given twice.');
+        if (this.repeats(action, first)) throw new InputError('this pair is given twice.');
         const outcome = this.dynamics.step(state, action);
-        checkKeys(outcome, this.stepKeys, 'the result of step');
+        if (!hasOnly(outcome, this.stepKeys)) checkKeys(outcome, this.stepKeys, 'the result of step');
         this.actions.push(action);
         this.addRow(outcome);
       } catch (error) {
@@ -92,14 +103,24 @@ export class Explorer<State, Action, Outcome extends Step<State> = Step<State>> 
     }
   }
 
+  /** Whether the state at hand, whose actions start at `first`, has had this one. */
+  private repeats(action: Action, first: number): boolean {
+    const { actions } = this;
+    if (!this.seen && typeof action !== 'object' && actions.length - first < FEW_ACTIONS) {
+      return actions.includes(action, first);
+    }
+    const seen = (this.seen ??= new Set(actions.slice(first).map(actionKey)));
+    return seen.size === seen.add(actionKey(action)).size;
+  }
+
   protected addRow(outcome: Outcome): void {
     checkDetails(outcome);
     const { reward = 0, next, discount, duration } = outcome;
     this.rows.addRow(reward);
     // What only a forbidden action or a probability of 0 leads to may be no state at all.
     if (reward === (this.dynamics.minimize ? Infinity : -Infinity)) return;
-    const shared = { discount, duration };
-    for (const entry of needList('next', next)) {
+    const shared = discount === undefined && duration === undefined ? undefined : { discount, duration };
+    for (const entry of Array.isArray(next) ? next : needList('next', next)) {
       const probability = readProbability(entry, 3);
       if (probability === 0) continue;
       const own = entry[2] === undefined ? undefined : readDetails(entry[2]);

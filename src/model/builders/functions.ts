@@ -2,7 +2,7 @@ import { checkKeys } from '../../check.js';
 import { createModel } from '../create.js';
 import type { Model } from '../model.js';
 import { checkCount } from './capacity.js';
-import { Explorer, type Dynamics } from './explorer.js';
+import { Explorer, type Dynamics, type Step } from './explorer.js';
 import {
   applyStateSettings,
   checkStateSettings,
@@ -11,6 +11,7 @@ import {
   STATE_KEYS,
   type StateSettings,
 } from './given.js';
+import type { TransitionDetails } from './row-list.js';
 import { StateIndex } from './state-index.js';
 
 /** A finite model, as functions over your own states and actions. */
@@ -24,10 +25,33 @@ export interface ModelFunctions<State, Action> extends Dynamics<State, Action>, 
 /** Reached within seconds, so that a model that is endless by mistake does not take the memory. */
 export const DEFAULT_MAX_STATES = 1_000_000;
 
+/** Any value. Naming `string` keeps TypeScript from widening the names of actions. */
+type AnyAction = string | {} | null | undefined;
+
+/** A type from which TypeScript infers nothing: `NoInfer`, for the versions that lack it. */
+type Given<T> = [T][T extends unknown ? 0 : never];
+
+/** A step whose pairs were made apart from the call, where TypeScript takes them for plain arrays. */
+interface UntypedStep<State> extends Omit<Step<State>, 'next'> {
+  next: Iterable<
+    | readonly [state: State, probability: number, details?: TransitionDetails]
+    | (readonly (State | number | TransitionDetails)[] & { 0?: never })
+  >;
+}
+
 /** Explores all that the start states can reach. The model's `states` and `actions` hold your own values. */
-export function modelFromFunctions<State, Action>(
+export function modelFromFunctions<State, Action extends AnyAction>(
   given: ModelFunctions<State, Action>,
-): Model<State, Action> {
+): Model<State, Action>;
+/** The same, for a `step` whose pairs are not typed as tuples. */
+export function modelFromFunctions<State, Action extends AnyAction>(
+  given: Omit<ModelFunctions<State, Action>, 'step'> & {
+    step: (state: State, action: Action) => UntypedStep<Given<State>>;
+  },
+): Model<State, Action>;
+export function modelFromFunctions<State, Action>(given: ModelFunctions<State, Action>): Model<State, Action>;
+export function modelFromFunctions<State, Action>(untyped: object): Model<State, Action> {
+  const given = untyped as ModelFunctions<State, Action>;
   checkKeys(
     given,
     ['states', 'actions', 'step', 'maxStates', ...COMMON_KEYS, ...STATE_KEYS],
@@ -50,7 +74,7 @@ export function modelFromFunctions<State, Action>(
     ...explorer.rows.finish(),
     ...settings,
     ...applyStateSettings(states, given),
-    states,
+    states: index.named(),
     actions: explorer.actions,
     initialStates,
   });

@@ -1,6 +1,8 @@
 import { show } from '../../check.js';
 import { InputError } from '../../errors.js';
-import { stateKey, valueKey } from '../state-key.js';
+import { valueKey } from '../state-key.js';
+import { withFinder } from '../states/lookup.js';
+import { ValueTable } from '../states/value-table.js';
 import { needList } from './given.js';
 
 /** V8's Map holds no more entries. */
@@ -14,7 +16,7 @@ export function actionKey(action: unknown): unknown {
 /** Numbers the user's states in the order in which they are met. */
 export class StateIndex<State> {
   readonly states: State[] = [];
-  private readonly indices = new Map<string | number, number>();
+  private readonly indices = new ValueTable();
   private readonly refusal: (state: State, count: number) => string | undefined;
 
   /** `refusal` gives the reason, if there is one, why a new state may not join so many others. */
@@ -36,14 +38,18 @@ export class StateIndex<State> {
     return index;
   }
 
+  /** The states, for a model. Looking one up in a result then uses this table. */
+  named(): State[] {
+    return withFinder(this.states, this.indices);
+  }
+
   find(state: State): number | undefined {
-    return this.indices.get(stateKey(state));
+    return this.indices.get(state);
   }
 
   /** The index of a state, which joins if it is new. */
   add(state: State): number {
-    const key = stateKey(state);
-    const known = this.indices.get(key);
+    const known = this.indices.get(state);
     if (known !== undefined) return known;
     const count = this.states.length;
     const reason = this.refusal(state, count);
@@ -53,7 +59,7 @@ export class StateIndex<State> {
         `At most ${MAX_NAMED_STATES} states can have names. Use createModelBuilder for more.`,
       );
     }
-    this.indices.set(key, count);
+    this.indices.set(state, count);
     this.states.push(state);
     return count;
   }

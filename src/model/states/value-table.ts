@@ -1,0 +1,51 @@
+import { stateKey } from '../state-key.js';
+import { StateTable } from './table.js';
+
+/** Each length of tuple has a table of its own, so longer ones are keyed by their text. */
+const LONGEST_TUPLE = 64;
+/** The group of plain numbers. That of a tuple is its length. */
+const NUMBERS = 0;
+const OTHERS = -1;
+
+const words = new Int32Array(LONGEST_TUPLE);
+const asFloat = new Float64Array(words.buffer, 0, 1);
+
+/** Writes a number, or a tuple of 32-bit integers, into `words`. Returns its group. */
+function pack(state: unknown): number {
+  if (typeof state === 'number' && !Number.isNaN(state)) {
+    // Adding 0 turns −0 into 0.
+    asFloat[0] = state + 0;
+    return NUMBERS;
+  }
+  if (!Array.isArray(state) && !ArrayBuffer.isView(state)) return OTHERS;
+  const tuple = state as ArrayLike<unknown>;
+  const { length } = tuple;
+  if (!(length > 0 && length <= LONGEST_TUPLE)) return OTHERS;
+  for (let i = 0; i < length; i++) {
+    const entry = tuple[i];
+    if (typeof entry !== 'number' || (entry | 0) !== entry) return OTHERS;
+    words[i] = entry;
+  }
+  return length;
+}
+
+/** A map from the user's states, compared by value, to their indices. */
+export class ValueTable {
+  private readonly groups: ({ table: StateTable; indices: number[] } | undefined)[] = [];
+  private readonly others = new Map<string | number, number>();
+
+  get(state: unknown): number | undefined {
+    const group = pack(state);
+    if (group === OTHERS) return this.others.get(stateKey(state));
+    const packed = this.groups[group];
+    const position = packed ? packed.table.find(words) : -1;
+    return position < 0 ? undefined : packed!.indices[position];
+  }
+
+  set(state: unknown, index: number): void {
+    const group = pack(state);
+    if (group === OTHERS) return void this.others.set(stateKey(state), index);
+    const { table, indices } = (this.groups[group] ??= { table: new StateTable(group || 2), indices: [] });
+    indices[table.add(words)] = index;
+  }
+}
