@@ -9,6 +9,11 @@ struct Call {
   stateCount: u32,
   // How many consecutive states one workgroup of a vector kernel takes. A multiple of 4.
   span: u32,
+  // The stage that the dispatch belongs to, counted from 1, or ALWAYS.
+  stage: u32,
+  // The states to count if it is not that stage's turn, and the work to count if it is.
+  credit: u32,
+  work: u32,
   @align(16) args: Args,
 }
 
@@ -20,32 +25,51 @@ struct Control {
   alarms: atomic<u32>,
   // Running maxima of keys, in groups of four.
   maxima: array<atomic<u32>, 16>,
-  registers: array<f32, 16>,
-  partials: array<f32>,
+  work: atomic<u32>,
+  // The search's 16 registers, and then the memory of the program that is running.
+  registers: array<f32, 144>,
+  // Numbers each upload of that memory.
+  serial: u32,
+  // For each stage: how often it ran, how often another stage followed, and its cost.
+  runs: array<u32, 32>,
+  exits: array<u32, 32>,
+  costs: array<f32, 32>,
+  partials: array<u32>,
 }
+
+const ALWAYS = 0u;
 
 // The bits of `Control.alarms`.
 const CUT_LOOP = 1u;
 const FICKLE_FORMULA = 2u;
-const LOST_HEADER = 4u;
+const LOST_UPLOAD = 4u;
 
 @group(0) @binding(0) var<uniform> call: Call;
 @group(0) @binding(1) var<storage, read_write> control: Control;
 
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
-  let done = run(call.firstGroup + id.x, lane);
-  if (lane == 0) {
-    atomicAdd(&control.states, done);
-    if (id.x == 0) {
-      atomicAdd(&control.tickets, call.ticket);
+  let isOn = passesGate();
+  if (isOn) {
+    let done = run(call.firstGroup + id.x, lane);
+    if (lane == 0) {
+      atomicAdd(&control.states, done);
     }
+  }
+  if (lane == 0 && id.x == 0) {
+    atomicAdd(&control.tickets, call.ticket);
+    atomicAdd(&control.states, select(call.credit, 0u, isOn));
+    atomicAdd(&control.work, select(0u, call.work, isOn));
   }
 }
 
 // The first state of a vector kernel's workgroup, and the one after its last.
 fn spanOf(group: u32) -> vec2u {
-  return vec2(group * call.span, min((group + 1) * call.span, call.stateCount));
+  return spanWithin(group, call.stateCount);
+}
+
+fn spanWithin(group: u32, count: u32) -> vec2u {
+  return vec2(group * call.span, min((group + 1) * call.span, count));
 }
 
 fn readRegister(index: u32) -> f32 {

@@ -37,17 +37,6 @@ fn addTerm(sum: Expectation, p: Probability, x: Int) -> Expectation {
   return Expectation(addFine(sum.total, term), addFine(sum.negative, select(Fine(), term, isNegative(x))));
 }
 
-// The sum over the lanes that share a row, in each of them.
-fn rowSumFine(team: Team, lane: u32, part: Fine) -> Fine {
-  var sum = part;
-  if (TEAMS) {
-    for (var distance = 1u; distance < termLanes(team); distance *= 2) {
-      sum = addFine(sum, exchange(vec4(sum, 0), lane, distance).xyz);
-    }
-  }
-  return sum;
-}
-
 // What the error of the p̃ can do to a sum of these magnitudes, less under one tick. It is below 2²⁴.
 fn inputError(total: Fine) -> u32 {
   return u32(call.args.relativeError * toFloat(total.yz));

@@ -42,8 +42,7 @@ fn gaugeTerm(p: Probability, successor: u32) -> Fine {
   if (WITH_GAUGE) {
     return times(p, gaugeAt(successor));
   }
-  // times(p, 2⁵⁹) is a shift.
-  return shiftedDown(Fine(0, p.mantissa), p.shift + 4);
+  return timesFullScale(p);
 }
 
 fn searchReward(advantage: Advantage, drift: Int) -> f32 {

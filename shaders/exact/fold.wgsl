@@ -2,6 +2,8 @@
 // The host picks `before` so that w and the shift are within full scale, where the sum cannot wrap around.
 
 struct Args {
+  // The states and the ghosts.
+  count: u32,
   before: i32,
   vectorShift: i32,
   after: i32,
@@ -24,7 +26,7 @@ fn ticksOf(bits: u32) -> Int {
 
 fn run(group: u32, lane: u32) -> u32 {
   let args = call.args;
-  let span = spanOf(group);
+  let span = spanWithin(group, args.count);
   for (var i = span.x + lane; i < span.y; i += LANES) {
     var sum = add(rescaled(Int(low[i], high[i]), args.before), Int(args.shiftLow, args.shiftHigh));
     if (WITH_VECTOR) {

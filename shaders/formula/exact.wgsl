@@ -15,7 +15,7 @@ var<private> weightedTail: u32;
 
 fn headAt(state: u32, successor: u32, turn: u32) -> u32 {
   let chance = weightedChance(state, successor, turn);
-  weightedTail = (chance.bits.y << 24) | (chance.bits.x >> 8);
+  weightedTail = tailOf(chance);
   return singleOf(chance);
 }
 
@@ -113,7 +113,7 @@ fn rewardOf(team: Team, seat: Seat, row: Row) -> Reward {
   let reward = earningOf(seat.state, row);
   let gain = select(reward.bits.y, 0, reward.bits.y >= SIGN);
   if (fault.x != 0 || max(gain, weightyError(reward)) >= formula.rewardLimit) {
-    atomicOr(&control.alarms, select(FICKLE_FORMULA, LOST_HEADER, formula.rewardLimit == 0));
+    atomicOr(&control.alarms, select(FICKLE_FORMULA, LOST_UPLOAD, formula.rewardLimit == 0));
   }
   return reward;
 }

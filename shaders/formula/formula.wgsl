@@ -6,7 +6,9 @@ struct Formula {
   actionCount: u32,
   // A block is 2^blockShift states, whose search rewards share a buffer.
   blockShift: u32,
-  colours: u32,
+  // See formula/tiles.wgsl.
+  lineLength: u32,
+  tileDepth: u32,
   // The high word of twice the survey's reward scale. It is 0 only until the host has sent the survey's results.
   rewardLimit: u32,
   // SIGN when minimising.

@@ -1,8 +1,6 @@
 // The row source of a formula model. One lane does a state, and its step is the action. formula/search.wgsl or
 // formula/exact.wgsl supplies `headAt` and `leakOf`.
-//
-// A state's colour is its place in its block, modulo the number of colours. Workgroups take consecutive states, or
-// with COLOURED the states of one colour: then they are numbered by block, by colour, and within the colour.
+// With TILED, terms carry their order in formula/tiles.wgsl.
 
 const LONG_LOOPS = true;
 // `Row.mark` is the action, or this if the state does not allow it.
@@ -10,47 +8,28 @@ const ABSENT = 0xffffffffu;
 
 struct Cursor {
   firstSlot: u32,
-  rank: u32,
-}
-
-// A workgroup's states.
-struct Stripe {
-  first: u32,
-  stride: u32,
-  count: u32,
-}
-
-fn stripeOf(group: u32) -> Stripe {
-  if (!COLOURED) {
-    return Stripe(group * LANES, 1, min(LANES, formula.stateCount - group * LANES));
-  }
-  let colours = formula.colours;
-  let groupsPerColour = ((1u << formula.blockShift) - 1) / (colours * LANES) + 1;
-  let colour = group / groupsPerColour;
-  let start = (colour / colours) << formula.blockShift;
-  let first = start + colour % colours + (group % groupsPerColour) * colours * LANES;
-  let end = min(start + (1u << formula.blockShift), formula.stateCount);
-  return Stripe(first, colours, min(LANES, (end - first + colours - 1) / colours));
+  rank: vec2u,
 }
 
 fn placeInBlock(state: u32) -> u32 {
   return state & ((1u << formula.blockShift) - 1);
 }
 
-// Rises with the turn that a state has in a Gauss-Seidel pass.
-fn rankOf(state: u32) -> u32 {
+// A state's tile, by its first state, and its step there.
+fn rankOf(state: u32) -> vec2u {
   let place = placeInBlock(state);
-  return state - place + place % formula.colours;
+  let line = place / formula.lineLength;
+  let step = (place - line * formula.lineLength) % formula.tileDepth;
+  return vec2(state - (line % LANES) * formula.lineLength - step, step);
 }
 
 fn teamOf(group: u32) -> Team {
-  return Team(stripeOf(group).count, formula.actionCount, 0, 0);
+  return Team(min(LANES, formula.stateCount - group * LANES), formula.actionCount, 0, 0);
 }
 
 fn seatOf(team: Team, group: u32, lane: u32) -> Seat {
-  let stripe = stripeOf(group);
   let taken = lane < team.states;
-  let state = stripe.first + select(0, lane, taken) * stripe.stride;
+  let state = group * LANES + select(0, lane, taken);
   let place = placeInBlock(state);
   let firstSlot = (place / LANES) * LANES * team.steps + place % LANES;
   return Seat(taken, state, 0, 0, Cursor(firstSlot, rankOf(state)));
@@ -86,9 +65,8 @@ fn termAt(team: Team, seat: Seat, row: Row, turn: u32) -> Term {
     head = headAt(seat.state, successor, turn);
   }
   var order = 0u;
-  if (COLOURED) {
-    let rank = rankOf(successor);
-    order = select(0, EARLIER, rank < seat.cursor.rank) | select(0, LATER, rank > seat.cursor.rank);
+  if (TILED) {
+    order = orderBetween(seat.cursor.rank, rankOf(successor));
   }
   return Term(successor, bitcast<f32>(head), order);
 }

@@ -43,9 +43,15 @@ struct Row {
   mark: u32,
 }
 
-// When the successor's turn comes in a Gauss-Seidel pass. With neither bit it is done at the same time.
+// When the successor's turn comes in a Gauss-Seidel pass. With neither bit it is done at the same time, or in
+// another tile.
 const EARLIER = 1u;
 const LATER = 2u;
+
+// The order of a successor, from two states' tiles and steps.
+fn orderBetween(own: vec2u, other: vec2u) -> u32 {
+  return select(0u, select(0u, EARLIER, other.y < own.y) | select(0u, LATER, other.y > own.y), other.x == own.x);
+}
 
 struct Term {
   successor: u32,

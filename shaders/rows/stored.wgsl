@@ -1,4 +1,4 @@
-// The row source of a stored model: one block, in sliced ELL. src/backends/webgpu/pack.ts writes it.
+// The row source of a stored model: one block, in sliced ELL. load/pack.wgsl writes it.
 //
 // The block begins with three pairs of words a slice: (base, first slot), (steps, shape) and (packed base, 0).
 // At its base a slice has
@@ -65,8 +65,17 @@ fn rowAt(team: Team, seat: Seat, step: u32) -> Row {
   return rowAfter(team, seat, step, before);
 }
 
+// The seat's turns in all its rows.
+fn turnsOf(team: Team, seat: Seat) -> u32 {
+  return rowAfter(team, seat, team.steps - 1, Row()).end;
+}
+
+fn placeOf(seat: Seat, turn: u32) -> u32 {
+  return seat.cursor.firstTerm + turn * seat.cursor.lanes;
+}
+
 fn pairAt(seat: Seat, turn: u32) -> vec2u {
-  return block[seat.cursor.firstTerm + turn * seat.cursor.lanes];
+  return block[placeOf(seat, turn)];
 }
 
 fn termAt(team: Team, seat: Seat, row: Row, turn: u32) -> Term {

@@ -43,7 +43,10 @@ function noticesOf(sums: Float64Array, masses: Float64Array): string[] {
   ];
 }
 
-export function readDistributions(given: Given, fading: boolean): Distributions & { notices: string[] } {
+export function readDistributions(
+  given: Given,
+  { fading = false, normalize = false },
+): Distributions & { notices: string[] } {
   const lists = readLists(given);
   const offsets = new Uint32Array(lists.length + 1);
   lists.forEach((list, k) => (offsets[k + 1] = list.reduce((count, p) => count + Number(p > 0), offsets[k])));
@@ -57,7 +60,8 @@ export function readDistributions(given: Given, fading: boolean): Distributions 
       if (list[event] > 0) [events[at], probabilities[at++]] = [event, list[event]];
     }
     const sum = (sums[k] = sumRange(probabilities, first, end));
-    masses[k] = fading && fades(sum, end - first) ? sum : isNearOne(sum, end - first) ? 1 : NaN;
+    const isWhole = isNearOne(sum, end - first) || (normalize && sum > 0 && sum < Infinity);
+    masses[k] = fading && fades(sum, end - first) ? sum : isWhole ? 1 : NaN;
     if (masses[k] === 1) for (let at = first; at < end; at++) probabilities[at] /= sum;
     longest = Math.max(longest, end - first);
   });

@@ -124,7 +124,7 @@ export function createFormulaModel(formula: Formula): FormulaModel {
   if (missing) throw new InputError(`createFormulaModel needs ${missing}.`);
   checkSettings(formula);
   const { stateCount, actionCount, tables = {}, rewardError = 0, weights } = formula;
-  const { discount = 1, minimize = false, fading = false } = formula;
+  const { discount = 1, minimize = false } = formula;
   checkSize('stateCount', stateCount, MOST_STATES);
   checkSize('actionCount', actionCount, MOST_OUTCOMES);
   checkType('code', formula.code, 'string');
@@ -136,7 +136,7 @@ export function createFormulaModel(formula: Formula): FormulaModel {
   );
   checkTables(tables);
   const code = readCode(formula.code, Object.keys(tables));
-  const { notices, ...distributions } = readDistributions(formula.probabilities, fading);
+  const { notices, ...distributions } = readDistributions(formula.probabilities, formula);
   if (distributions.sums.length > 1 && !code.declared.includes('distribution')) {
     throw new InputError(
       'With several lists of probabilities, the code needs fn distribution(state: u32, action: u32) -> u32.',

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { packHeader, tableBytes } from '../../src/backends/webgpu/formula/tables.js';
+import { RECORD_BYTES } from '../../src/backends/webgpu/record.js';
 import { openWebGpu } from '../../src/backends/webgpu/index.js';
 import { formulaToSolve } from '../../src/cli/families.js';
 import { fingerprint } from '../../src/cli/fingerprint.js';
@@ -91,9 +92,13 @@ test.each([1, 2])('the loss of upload %d, a formula or its layout, is noticed', 
 test('a reward beyond what the validation saw is noticed', async () => {
   const model = tandemFormula(QUEUES);
   const prepared = await prepare(model, { device });
+  await prepared.solve({ maxSweeps: 1 });
   const tables = [...seen.liveBuffers].find(({ size }) => size === tableBytes(model));
   // The costs become gains, and the validation is made to have seen only tiny ones.
-  const header = packHeader({ ...model, minimize: false }, { blockShift: 8, colours: 12, rewardLimit: 1 });
+  const header = packHeader(
+    { ...model, minimize: false },
+    { blockShift: 8, lineLength: 8, tileDepth: 8, rewardLimit: 1 },
+  );
   device.queue.writeBuffer(tables, 0, header);
   await expect(prepared.solve()).rejects.toThrow('other results than when it was validated');
   prepared.dispose();
@@ -109,7 +114,7 @@ test('what cannot fit is refused before anything is allocated', async () => {
   expect(seen.allocations).toBe(allocations);
 });
 
-test('four actions take at most 64 bytes a state, and only records cross between survey and answer', async () => {
+test('four actions take at most 60 bytes a state, and only records cross between survey and answer', async () => {
   const peakOf = async (stateCount) => {
     [seen.peakBytes, seen.readbacks.length] = [0, 0];
     // The same code with a longer second queue, so that nothing is compiled anew.
@@ -121,10 +126,10 @@ test('four actions take at most 64 bytes a state, and only records cross between
     return seen.peakBytes;
   };
   const [small, large] = [await peakOf(13 * 64), await peakOf(13 * 128)];
-  // A model this small is read back in one piece, through a buffer of 4 bytes a state.
-  expect((large - small) / (13 * 64)).toBeLessThanOrEqual(64);
+  // A model this small has its whole answer on the way back at once, in buffers of 12 bytes a state.
+  expect((large - small) / (13 * 64)).toBeLessThanOrEqual(60 + 12);
   // The survey's sizes, then the two planes of w and the policy.
-  expect(seen.readbacks.filter((bytes) => bytes > 256)).toEqual(Array(4).fill(4 * 13 * 128));
+  expect(seen.readbacks.filter((bytes) => bytes !== RECORD_BYTES)).toEqual(Array(4).fill(4 * 13 * 128));
 });
 
 test('the command takes a family as a formula on WebGPU, and where the stored form would not fit', () => {

@@ -127,7 +127,7 @@ describe('validation on the device', () => {
         [0, 0.5],
         [0, 0.25],
       ],
-      'the probabilities sum to 0.75, not to 1 (allow fading',
+      'the probabilities sum to 0.75, not to 1. A transition may be missing',
     ],
     [
       [

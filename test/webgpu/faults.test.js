@@ -58,8 +58,10 @@ test.each([1, 3, 4])('a device lost at submit %d rejects with device-lost', asyn
 });
 
 test('a session that failed stays failed', async () => {
-  watched = await watchedDevice({ skipDispatch: (number) => number === 1 });
+  watched = await watchedDevice();
   await withSession(system, { device: watched.device }, async (session) => {
+    const victim = watched.seen.dispatches + 1;
+    watched.faults.skipDispatch = (number) => number === victim;
     await expect(exercise(session)).rejects.toMatchObject({ code: 'skipped-work' });
     await expect(session.proof.readPolicy()).rejects.toMatchObject({ code: 'skipped-work' });
   });
@@ -95,7 +97,10 @@ test('a sweep that takes longer than a submit should is cut into several, with t
       const before = watched.seen.submits;
       return { certificate: await proof.certify({ typical: 1 }), submits: watched.seen.submits - before };
     });
-  const [patient, hurried] = [await measure({ submitMs: 1e9 }), await measure({ submitMs: 1e-3 })];
+  const [patient, hurried] = [
+    await measure({ submitMs: 1e9 }),
+    await measure({ submitMs: 1e-3, firstWork: 1 }),
+  ];
   expect(patient.submits).toBe(1);
   expect(hurried.submits).toBeGreaterThan(10);
   expect(hurried.certificate).toEqual(patient.certificate);

@@ -1,11 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { ONE } from '../../src/backends/backend.js';
-import { planBlocks } from '../../src/backends/webgpu/layout.js';
+import { tileBlock } from '../../src/backends/webgpu/stored/tiles.js';
 import { between, seeded } from '../support/random.js';
 import {
   awkwardSystem,
   distance,
   LAYOUTS,
+  plan,
   randomRow,
   readVector,
   rowsOf,
@@ -26,11 +27,30 @@ function plainSweep({ states }, x) {
   return { best, policy: values.map((own, i) => own.indexOf(best[i])) };
 }
 
-/** When each state has its turn in a Gauss-Seidel pass, and the states in that order. */
+/** What shaders/tiles/neighbours.wgsl must find. */
+function nearestOf({ states }, { first, end }) {
+  const nearest = [0, 1, 2, 3].map(() => new Uint32Array(states.length));
+  const limits = [1, 3, 5].map((eighths) => Math.ceil((end - first) ** (eighths / 8)));
+  for (let i = first; i < end; i++) {
+    for (const [j] of states[i].flatMap((row) => (row.reward > -Infinity ? row.next : []))) {
+      if (j === i || j < first || j >= end) continue;
+      const plane = nearest[limits.filter((limit) => Math.abs(i - j) >= limit).length];
+      plane[Math.max(i, j)] = Math.max(plane[Math.max(i, j)], Math.min(i, j) + 1);
+    }
+  }
+  return nearest;
+}
+
+/** The states in the order of a Gauss-Seidel pass, and by how many steps of its own tile state i follows state j. */
 function schedule(system, limits) {
-  const blocks = [...planBlocks(system, system.stateCount, { ...PROFILE, ...limits })];
-  const turn = blocks.flatMap((block, index) => Array.from(block.colours, (colour) => 256 * index + colour));
-  return { turn, order: [...turn.keys()].sort((a, b) => turn[a] - turn[b]) };
+  const ranks = new Uint32Array(system.stateCount);
+  const tiles = [];
+  for (const block of plan(system, { ...PROFILE, ...limits })) {
+    tileBlock(block, nearestOf(system, block), ranks);
+    for (let i = block.first; i < block.end; i++) tiles[i] = `${block.first} ${ranks[i] >> 8}`;
+  }
+  const lead = (i, j) => (tiles[i] === tiles[j] ? ranks[i] - ranks[j] : 0);
+  return { lead, order: [...ranks.keys()].sort((a, b) => ranks[a] - ranks[b]) };
 }
 
 /** Certifies w = 0, so that the search rewards are the model's, and puts two sweeps' result in vector 2. */
@@ -55,7 +75,7 @@ const regular = (actions) =>
 const [chain, choices] = [regular(1), regular(4)];
 
 test("the policy's rows are copied only where there are others to leave out", () => {
-  const packs = (system) => [...planBlocks(system, system.stateCount, PROFILE)][0].packedBytes > 0;
+  const packs = (system) => plan(system, PROFILE)[0].packedBytes > 0;
   expect([packs(chain), packs(choices)]).toEqual([false, true]);
 });
 
@@ -90,10 +110,10 @@ describe.each([
   test.each([false, true])('relax is Gauss-Seidel with self-loops solved out (backward: %s)', (backward) =>
     run(async (session, { x }) => {
       session.search.relax(2, 3, backward);
-      const { turn, order } = schedule(system, limits);
+      const { lead, order } = schedule(system, limits);
       const y = [];
       for (const i of backward ? order.toReversed() : order) {
-        const read = (j) => (j === i ? 0 : (backward ? turn[j] > turn[i] : turn[j] < turn[i]) ? y[j] : x[j]);
+        const read = (j) => (j === i ? 0 : (backward ? lead(i, j) < 0 : lead(i, j) > 0) ? y[j] : x[j]);
         const solved = (row) => (row.reward + valueOf(row, read)) / (1 - selfLoop(row, i));
         y[i] = Math.max(...rowsOf(system.states[i]).map(solved));
       }
@@ -105,9 +125,9 @@ describe.each([
     run(async (session, { x, chosen }) => {
       session.search.fixPolicy();
       session.search.precondition(2, 3);
-      const { turn, order } = schedule(system, limits);
+      const { lead, order } = schedule(system, limits);
       const y = [];
-      const pass = (i, sign) => valueOf(chosen[i], (j) => (sign * (turn[i] - turn[j]) > 0 ? y[j] : 0));
+      const pass = (i, sign) => valueOf(chosen[i], (j) => (sign * lead(i, j) > 0 ? y[j] : 0));
       for (const i of order) y[i] = (x[i] + pass(i, 1)) / (1 - selfLoop(chosen[i], i));
       for (const i of order.toReversed()) y[i] += pass(i, -1) / (1 - selfLoop(chosen[i], i));
       expect(distance(await readVector(session, 3), y)).toBeLessThan(10 * CLOSE);
@@ -150,7 +170,7 @@ test('many blocks and dispatches give the very numbers of one', async () => {
       return [certificate, advance, await session.proof.readValues(), await session.proof.readPolicy()];
     }),
   );
-  expect([...planBlocks(system, 2001, { ...PROFILE, ...LAYOUTS['tiny limits'] })].length).toBeGreaterThan(10);
+  expect(plan(system, { ...PROFILE, ...LAYOUTS['tiny limits'] }).length).toBeGreaterThan(10);
   expect(await answers[1]).toEqual(await answers[0]);
 });
 

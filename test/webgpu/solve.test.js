@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'vite';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { RECORD_BYTES } from '../../src/backends/webgpu/record.js';
 import { randomModel } from '../../src/families/index.js';
 import { createModel, prepare, solve } from '../../src/node/index.js';
 import { watchedDevice } from '../support/device.js';
@@ -37,11 +38,12 @@ test.each([400, 4000])(
     const unpadded = states * (8 + ACTIONS * (20 + 12 * SUCCESSORS));
     const [first, second] = solves.map(({ up, dispatches }) => (up - 256 * dispatches) / unpadded);
     expect(first).toBeGreaterThan(0.95);
-    expect(first).toBeLessThan(1.01);
-    expect(second).toBeLessThanOrEqual(0);
+    expect(first).toBeLessThan(1.02);
+    // Only a method's memory, for each search.
+    expect(second * unpadded).toBeLessThan(4 * RECORD_BYTES);
     // The two planes of w, and the policy.
     for (const { down } of solves)
-      expect(down.filter((bytes) => bytes > 256)).toEqual(Array(3).fill(4 * states));
+      expect(down.filter((bytes) => bytes !== RECORD_BYTES)).toEqual(Array(3).fill(4 * states));
   },
 );
 

@@ -1,4 +1,5 @@
 import { openWebGpu } from '../../src/backends/webgpu/index.js';
+import { planBlocks, planChunks } from '../../src/backends/webgpu/stored/layout.js';
 import '../../src/node/index.js';
 import { between, seeded } from '../support/random.js';
 
@@ -66,6 +67,8 @@ export const LAYOUTS = {
   'tiny limits': { bindingBytes: 2 ** 16, dispatchGroups: 3, span: 256, subgroups: false },
   "a hardware GPU's teams": { busyLanes: 2 ** 16, span: 1024 },
 };
+
+export const plan = (system, profile) => planBlocks(planChunks(system, system.stateCount, profile), profile);
 
 export async function withSession(system, options, use) {
   const backend = await openWebGpu(options);

@@ -1,6 +1,7 @@
-import { CALL_BYTES, type Bindings } from './buffers.js';
+import { CALL_STRIDE, type Bindings } from './buffers.js';
 import type { Program } from './gpu.js';
 import type { Profile } from './profile.js';
+import { WORK_UNIT } from './record.js';
 
 /** Consecutive workgroups. They can be cut anywhere, since none waits for another. */
 export interface Groups {
@@ -25,8 +26,16 @@ export interface Job {
   readonly cost: number;
 }
 
-export interface Dispatch {
+/** `Call.stage` for a job that belongs to no stage. */
+export const ALWAYS = 0;
+
+/** A job, and the stage in whose turn it is done, counted from 1. */
+export interface Turn {
   readonly job: Job;
+  readonly stage: number;
+}
+
+export interface Dispatch extends Turn {
   readonly first: number;
   readonly end: number;
 }
@@ -37,9 +46,11 @@ export interface Batch {
   work: number;
 }
 
-/** The alignment of dynamic offsets that every device accepts. */
-export const CALL_STRIDE = 256;
 export const BATCH_DISPATCHES = 512;
+
+export function workOf({ groups, cost }: Job, first = groups.first, end = groups.end): number {
+  return cost * (groups.workBefore(end) - groups.workBefore(first));
+}
 
 /** The end of the most groups from `first` on that `room` pays for. */
 function lastFitting({ groups, cost }: Job, first: number, most: number, room: number): number {
@@ -56,13 +67,13 @@ function lastFitting({ groups, cost }: Job, first: number, most: number, room: n
 
 /** Cuts jobs into batches of at most `budget()` work, asked anew for each. The last batch is returned. */
 export function* batches(
-  jobs: readonly Job[],
+  turns: readonly Turn[],
   profile: Profile,
   budget: () => number,
 ): Generator<Batch, Batch> {
   let batch: Batch = { dispatches: [], work: 0 };
-  for (const job of jobs) {
-    const { groups, cost } = job;
+  for (const { job, stage } of turns) {
+    const { groups } = job;
     for (let first = groups.first; first < groups.end;) {
       const most = Math.min(groups.end, first + profile.dispatchGroups);
       const fitting = lastFitting(job, first, most, budget() - batch.work);
@@ -73,25 +84,28 @@ export function* batches(
         continue;
       }
       const end = Math.max(fitting, first + 1);
-      batch.dispatches.push({ job, first, end });
-      batch.work += profile.dispatchWork + cost * (groups.workBefore(end) - groups.workBefore(first));
+      batch.dispatches.push({ job, stage, first, end });
+      batch.work += profile.dispatchWork + workOf(job, first, end);
       first = end;
     }
   }
   return batch;
 }
 
-/** The bytes of each dispatch's `Call` in main.wgsl. `header` gives the words before its arguments. */
+/** The bytes of each dispatch's `Call` in main.wgsl. */
 export function encodeCalls(
   dispatches: readonly Dispatch[],
-  header: (dispatch: Dispatch) => number[],
+  { stateCount, span }: { stateCount: number; span: number },
+  ticket: () => number,
 ): ArrayBuffer {
-  const bytes = new ArrayBuffer((dispatches.length - 1) * CALL_STRIDE + CALL_BYTES);
+  const bytes = new ArrayBuffer(dispatches.length * CALL_STRIDE);
   const [words, floats] = [new Uint32Array(bytes), new Float32Array(bytes)];
-  dispatches.forEach((dispatch, index) => {
+  dispatches.forEach(({ job, stage, first, end }, index) => {
+    const { program, args, groups } = job;
+    const credit = first === groups.first ? groups.states : 0;
+    const header = [first, ticket(), stateCount, span, stage, credit, workOf(job, first, end) / WORK_UNIT, 0];
     let at = (index * CALL_STRIDE) / 4;
-    for (const word of header(dispatch)) words[at++] = word;
-    const { program, args } = dispatch.job;
+    for (const word of header) words[at++] = word;
     for (const { name, type } of program.args) (type === 'f32' ? floats : words)[at++] = args[name] ?? 0;
   });
   return bytes;

@@ -4,8 +4,8 @@ import { USAGE, type Gpu, type Program } from './gpu.js';
 /** Buffers by the names that a kernel's text gives them. */
 export type Bindings = Readonly<Record<string, GPUBuffer>>;
 
-/** The bytes of `Call` in main.wgsl that a kernel may read. */
-export const CALL_BYTES = 64;
+/** The bytes of one `Call` in main.wgsl: the alignment of dynamic offsets that every device accepts. */
+export const CALL_STRIDE = 256;
 
 /** Owns every buffer of one session, and collects the errors of the calls made on its behalf. */
 export class Buffers {
@@ -37,7 +37,7 @@ export class Buffers {
     return buffer;
   }
 
-  /** Frees a buffer that no bind group holds. */
+  /** Frees a buffer that no more work will be sent for. */
   free(buffer: GPUBuffer): void {
     this.numbers.delete(buffer);
     buffer.destroy();
@@ -51,7 +51,7 @@ export class Buffers {
     if (!groups.has(key)) {
       const entries = program.bindings.map(({ name, binding }) => ({
         binding,
-        resource: name === 'call' ? { buffer: bindings.call, size: CALL_BYTES } : { buffer: bindings[name] },
+        resource: name === 'call' ? { buffer: bindings.call, size: CALL_STRIDE } : { buffer: bindings[name] },
       }));
       groups.set(key, this.gpu.device.createBindGroup({ layout: program.layout, entries }));
     }

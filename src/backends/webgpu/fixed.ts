@@ -59,9 +59,8 @@ export class FixedVector {
     this.transform(-64, value / this.tick, 0);
   }
 
-  /** Holds these numbers, each to within a tick. */
-  set(values: Float64Array): void {
-    let reach = 0;
+  /** Holds these numbers, each to within a tick, on a scale that also suits `reach`. */
+  set(values: Float64Array, reach = 0): void {
     for (let i = 0; i < values.length; i++) reach = Math.max(reach, Math.abs(values[i]));
     this.exponent = this.exponentFor(reach);
     const [low, high] = [new Uint32Array(values.length), new Uint32Array(values.length)];
@@ -118,11 +117,13 @@ export class FixedVector {
   ) {
     const [shiftLow, shiftHigh] = wordsOf(shift);
     const [leastLow, leastHigh] = wordsOf(this.leastTicks);
-    this.machine.overStates({
+    const count = this.machine.entryCount;
+    this.machine.overEntries(count, {
       kernel: 'fold',
       switches: { WITH_VECTOR: addend !== undefined },
       bindings: { ...this.planes, vector: addend?.vector ?? this.machine.nothing },
       args: {
+        count,
         before,
         vectorShift: addend?.vectorShift ?? 0,
         after,

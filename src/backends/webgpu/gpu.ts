@@ -15,11 +15,12 @@ export interface Program {
   /** Settles once `pipeline` is there, or never will be. */
   readonly compiled: Promise<void>;
   pipeline?: GPUComputePipeline;
+  hasRun?: boolean;
 }
 
 const BINDING = /@binding\((\d+)\) var<(uniform|storage, read|storage, read_write)> (\w+)/g;
 const BUFFER_LAYOUTS: Record<string, GPUBufferBindingLayout> = {
-  uniform: { type: 'uniform', hasDynamicOffset: true },
+  uniform: { type: 'uniform' },
   'storage, read': { type: 'read-only-storage' },
   'storage, read_write': { type: 'storage' },
 };
@@ -86,10 +87,10 @@ export class Gpu {
     let pipeline!: Promise<GPUComputePipeline>;
     const refusal = this.watch(() => {
       layout = device.createBindGroupLayout({
-        entries: declared.map(([, binding, access]) => ({
+        entries: declared.map(([, binding, access, name]) => ({
           binding: Number(binding),
           visibility: COMPUTE_STAGE,
-          buffer: BUFFER_LAYOUTS[access],
+          buffer: { ...BUFFER_LAYOUTS[access], hasDynamicOffset: name === 'call' },
         })),
       });
       pipeline = device.createComputePipelineAsync({

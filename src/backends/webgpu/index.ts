@@ -1,16 +1,17 @@
 import type { FormulaModel } from '../../model/formula.js';
 import type { Backend, Session } from '../backend.js';
-import type { System } from '../system.js';
+import type { Border, System } from '../system.js';
 import { sharedGpu, summarize } from './adapters.js';
 import { requireFormulaRoom, uploadFormula } from './formula/source.js';
 import { checkCode } from './formula/text.js';
+import { GpuGhosts } from './ghosts.js';
 import { Gpu } from './gpu.js';
 import { Machine } from './machine.js';
 import { profileOf, type Profile } from './profile.js';
 import { GpuProof } from './proof.js';
 import { GpuSearch } from './search.js';
 import type { RowSource } from './source.js';
-import { planStored, uploadStored } from './stored.js';
+import { planStored, uploadStored } from './stored/source.js';
 
 export { listAdapters, type AdapterSummary } from './adapters.js';
 
@@ -22,15 +23,18 @@ export interface WebGpuOptions {
 }
 
 /** A session on the rows that `upload` puts on the machine. */
-async function startSession<Source extends RowSource>(machine: Machine, upload: () => Promise<Source>) {
+async function startSession<Source extends RowSource>(
+  machine: Machine,
+  upload: () => Promise<Source>,
+  border?: Border,
+) {
   const dispose = () => machine.buffers.dispose();
   try {
     const source = await upload();
     const units = { reward: 1, search: 1 };
     const [proof, search] = [new GpuProof(machine, source, units), new GpuSearch(machine, source, units)];
-    // An idle round trip shows the latency, which the timing of later submits discounts.
-    await search.read();
-    return { session: { proof, search, dispose } satisfies Session, source };
+    const ghosts = border && new GpuGhosts(machine, proof, border);
+    return { session: { proof, search, ghosts, dispose } satisfies Session, source };
   } catch (error) {
     dispose();
     throw error;
@@ -39,8 +43,8 @@ async function startSession<Source extends RowSource>(machine: Machine, upload: 
 
 async function load(gpu: Gpu, profile: Profile, system: System): Promise<Session> {
   const blocks = await planStored(system, profile);
-  const machine = new Machine(gpu, profile, system.stateCount);
-  return (await startSession(machine, () => uploadStored(system, blocks, machine))).session;
+  const machine = new Machine(gpu, profile, system.stateCount, { ghostCount: system.border?.ghostCount });
+  return (await startSession(machine, () => uploadStored(system, blocks, machine), system.border)).session;
 }
 
 async function loadFormula(gpu: Gpu, profile: Profile, model: FormulaModel) {

@@ -36,14 +36,14 @@ export class GpuProof implements Proof {
     this.values = new FixedVector(machine, source.rewardScale, -Infinity);
   }
 
-  setValues(values?: Float64Array): void {
-    if (values) this.values.set(values);
+  setValues(values?: Float64Array, reach?: number): void {
+    if (values) this.values.set(values, reach);
     else this.values.fill(0);
     this.rounding = values ? this.values.tick : 0;
   }
 
-  setGauge(gauge?: Float64Array): void {
-    if (gauge) this.ownGauge().set(gauge);
+  setGauge(gauge?: Float64Array, reach?: number): void {
+    if (gauge) this.ownGauge().set(gauge, reach);
     else this.gauge?.fill(1);
   }
 
@@ -67,12 +67,11 @@ export class GpuProof implements Proof {
     const switches = { WITH_GAUGE: gauge !== undefined };
     machine.once({ kernel: 'clear' });
     machine.overRows({ kernel: 'certify', switches, bindings, args }, this.source.exactParts);
-    return certificateOf((await machine.queue.read()).maxima, units, typical);
+    return certificateOf((await machine.read()).maxima, units, typical);
   }
 
   fold(into: 'values' | 'gauge', vector: Vector, shift: number, reach: number): void {
-    const target = into === 'values' ? this.values : this.ownGauge();
-    target.add(this.machine.vector(vector), this.units.search, shift, reach);
+    this.held(into).add(this.machine.vector(vector), this.units.search, shift, reach);
     if (into === 'values') this.rounding = 0;
   }
 
@@ -95,7 +94,7 @@ export class GpuProof implements Proof {
       }
       [values.planes, this.spare] = [this.spare, values.planes];
     }
-    return advanceOf((await machine.queue.read()).maxima, tick, rounding, count);
+    return advanceOf((await machine.read()).maxima, tick, rounding, count);
   }
 
   readValues(): Promise<Float64Array> {
@@ -111,6 +110,11 @@ export class GpuProof implements Proof {
     const policy = new Int32Array(words.buffer);
     for (let state = 0; state < policy.length; state++) if (this.source.isTerminal(state)) policy[state] = -1;
     return policy;
+  }
+
+  /** w or ξ, as it is held. */
+  held(name: 'values' | 'gauge'): FixedVector {
+    return name === 'values' ? this.values : this.ownGauge();
   }
 
   private ownGauge(): FixedVector {

@@ -1,7 +1,8 @@
 import { ONE, type Scalar, type Search, type Term, type Vector } from '../backend.js';
 import type { Launch, Machine } from './machine.js';
-import { EARLIER, LATER } from './pack.js';
+import { EARLIER, LATER } from './profile.js';
 import type { Pass, RowSource } from './source.js';
+import { DeviceSteering } from './steering/steering.js';
 
 /** What the two halves of a session must agree on. Both are powers of two. */
 export interface SearchUnits {
@@ -16,15 +17,15 @@ const GREATEST_REWARD_FACTOR = 2 ** 16;
 /** However small the model, longer batches would mostly run past the answer. */
 const GREATEST_READ_COST = 32;
 
-const ordered = ({ colours }: Pass, backward: boolean) => (backward ? colours.toReversed() : colours);
-
 /** The approximate half, in f32. */
 export class GpuSearch implements Search {
   readonly epsilon = 2 ** -23;
   readonly readCost: number;
   /** One pass forward and one back. */
   readonly preconditionCost = 2;
+  readonly steering: DeviceSteering;
   private policyPass?: Pass;
+  private copyIsOrdered = false;
 
   constructor(
     private readonly machine: Machine,
@@ -32,6 +33,7 @@ export class GpuSearch implements Search {
     private readonly units: SearchUnits,
   ) {
     const { dispatchWork, readWork } = machine.profile;
+    this.steering = new DeviceSteering(machine);
     let sweepWork = 0;
     for (const { groups } of source.parts) {
       sweepWork += dispatchWork + groups.workBefore(groups.end) - groups.workBefore(groups.first);
@@ -44,18 +46,17 @@ export class GpuSearch implements Search {
   }
 
   sweep(from: Vector, to: Vector): void {
-    this.machine.overRows(this.launch('sweep', { RELAX: false }, from, to), this.source.parts);
+    this.machine.overRows(this.launch('sweep', {}, from, to), this.source.parts);
   }
 
   relax(from: Vector, to: Vector, backward: boolean): void {
-    this.machine.overRows(
-      this.launch('sweep', { RELAX: true }, from, to, backward),
-      ordered(this.source, backward),
-    );
+    const launch = this.launch('relax', {}, from, to, backward);
+    this.withTiles(() => this.machine.overRows(launch, this.source.tiles!));
   }
 
   fixPolicy(): void {
     this.policyPass = this.source.fixPolicy();
+    this.copyIsOrdered = this.source.tiles !== undefined;
   }
 
   step(from: Vector, to: Vector): void {
@@ -67,58 +68,39 @@ export class GpuSearch implements Search {
   }
 
   precondition(from: Vector, to: Vector): void {
-    for (const backward of [false, true]) {
-      const launch = this.launch('precondition', { BACKWARD: backward }, from, to, backward);
-      this.machine.overRows(launch, ordered(this.chosen, backward));
-    }
+    const launch = this.launch('precondition', {}, from, to);
+    this.withTiles(() => {
+      // A copy of the policy's rows from before there were tiles has no order.
+      if (!this.copyIsOrdered) this.fixPolicy();
+      this.machine.overRows(launch, this.chosen.tiles!);
+    });
   }
 
   combine(to: Vector, ...terms: Term[]): void {
-    const { machine } = this;
-    const own = terms.filter(([vector]) => vector === to);
-    const ownFirst = [...own, ...terms.filter(([vector]) => vector !== to)];
-    const { nothing } = machine;
-    const bindings: Record<string, GPUBuffer> = {
-      a: nothing,
-      b: nothing,
-      c: nothing,
-      result: machine.vector(to),
-    };
-    const args: Record<string, number> = {};
-    ownFirst.forEach(([vector, scalar, constant], index) => {
-      if (vector !== to) bindings['abc'[index]] = machine.vector(vector);
-      args[`register${'ABC'[index]}`] = scalar;
-      args[`constant${'ABC'[index]}`] = constant;
-    });
-    machine.overStates({
-      kernel: 'combine',
-      switches: { TERMS: terms.length, OWN: own.length },
-      bindings,
-      args,
-    });
+    this.machine.fusion.combine(to, terms);
   }
 
   dot(to: Scalar, a: Vector, b: Vector): void {
-    const { machine } = this;
-    machine.overStates({ kernel: 'dot', bindings: { a: machine.vector(a), b: machine.vector(b) } });
-    machine.once({ kernel: 'dotFinish', args: { to, shares: machine.shape.spanCount } });
+    this.machine.fusion.dot(to, a, b);
   }
 
   ratio(to: Scalar, a: Scalar, b: Scalar, c: Scalar, d: Scalar): void {
-    this.machine.once({ kernel: 'ratio', args: { to, a, b, c, d } });
+    this.machine.fusion.ratio(to, [a, b, c, d]);
   }
 
   range(to: Scalar, a: Vector, b?: Vector): void {
-    const { machine } = this;
-    const bindings = { a: machine.vector(a), b: b === undefined ? machine.nothing : machine.vector(b) };
-    machine.overStates({ kernel: 'range', switches: { DIFFERENCE: b !== undefined }, bindings });
-    machine.once({ kernel: 'rangeFinish', args: { to } });
+    this.machine.fusion.range(to, a, b);
   }
 
   async read(): Promise<Float64Array> {
-    const registers = Float64Array.from((await this.machine.queue.read()).registers);
+    const registers = Float64Array.from((await this.machine.read()).registers);
     registers[ONE] = 1;
     return registers;
+  }
+
+  private withTiles(launch: () => void): void {
+    if (this.source.tiles) launch();
+    else this.machine.later(() => this.source.makeTiles(), launch);
   }
 
   private get chosen(): Pass {

@@ -12,10 +12,10 @@ export interface Part {
 
 /** Two ways to visit every state once. */
 export interface Pass {
-  /** In few parts. */
+  /** A slice for each workgroup. */
   readonly parts: readonly Part[];
-  /** In the order of Gauss-Seidel. */
-  readonly colours: readonly Part[];
+  /** A tile for each workgroup, as shaders/tiles/walk.wgsl describes. Absent until `RowSource.makeTiles` has ended. */
+  readonly tiles?: readonly Part[];
 }
 
 /** A model on the device. */
@@ -29,4 +29,6 @@ export interface RowSource extends Pass {
   isTerminal(state: number): boolean;
   /** The pass over the rows of the policy as it is now. Its texts supply `chosenRow`. */
   fixPolicy(): Pass;
+  /** Gives both passes their tiles. A model that never needs Gauss-Seidel does not pay for them. */
+  makeTiles(): Promise<void>;
 }

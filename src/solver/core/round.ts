@@ -1,7 +1,7 @@
 import type { Certificate, Session, Vector } from '../../backends/backend.js';
 import { runOnHost } from '../../backends/steering/host.js';
 import type { Program } from '../../backends/steering/program.js';
-import { NEVER } from '../../backends/steering/rule.js';
+import { HUGE, NEVER } from '../../backends/steering/rule.js';
 import { span, theorem2, theorem3, type Offsets } from '../bounds.js';
 import { DIVERGED, Iterate, type Range, type Step } from '../methods/iterate.js';
 import { ENDINGS, searchStages } from '../methods/measure.js';
@@ -106,7 +106,7 @@ export async function searchRound(
   give({
     farOnward: onward.high,
     nearOnward: Math.max(0, onward.low),
-    proofNoise: plan.noise / unit,
+    proofNoise: Math.min(plan.noise / unit, HUGE),
     roundingShare: NOISE_EPSILONS * search.epsilon,
     stallSweeps: plan.patience,
     limit: run.stopped() ? -1 : run.room - 1,

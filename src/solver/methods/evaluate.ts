@@ -14,14 +14,13 @@ const LEAST_WIDTH = 1 / NEVER;
 
 /** The rule before the first pass. `cost` names the sweeps of one. */
 const begin = (pass: string, cost: string) => `
-  began = spent;
   passes = 0;
   next = ${ROOM} < ${cost} ? onward : ${pass};`;
 
 /** The rule after a pass, whose residual's range is in CHANGE. It sets `isOver`. */
 const review = (cost: string) => `
-  sweeps = spent - began;
   passes = passes + times;
+  sweeps = passes * ${cost};
   brokeDown = ${sizeIn(CHANGE)} >= ${DIVERGED};
   reached = brokeDown ? ${NEVER} : ${WIDTH};
   rate = max(0, log(max(width, ${LEAST_WIDTH})) - log(max(reached, ${LEAST_WIDTH}))) / sweeps;
@@ -30,7 +29,7 @@ const review = (cost: string) => `
 
 /** How many passes to make before a read: as many as it costs, or this share of the evaluation so far. */
 function passesPerRead(iterate: Iterate, cost: number, share: number): number {
-  const wanted = Math.max(iterate.search.readCost - 1, share * (iterate.get('spent') - iterate.get('began')));
+  const wanted = Math.max(iterate.search.readCost - 1, share * iterate.get('passes') * cost);
   return Math.min(wanted, iterate.batchLimit) / cost;
 }
 

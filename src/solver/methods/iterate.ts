@@ -30,8 +30,8 @@ export const sizeIn = (range: number) => `max(abs(${register(range)}), abs(${reg
 /** The sweeps that a method may spend before the next measuring sweep. */
 export const ROOM = '(limit - spent)';
 
-/** Rounds a cost up to a binary fraction, so that sums of costs are exact and none passes a limit by rounding. */
-export const countable = (sweeps: number): number => Math.ceil(sweeps * 2 ** 20) / 2 ** 20;
+/** Rounds a cost up to a binary fraction, so that sums of costs are exact, in f32 too, and none passes a limit by rounding. */
+export const countable = (sweeps: number): number => Math.ceil(sweeps * 2 ** 12) / 2 ** 12;
 
 /** A search's current point x, and what the stages of every method need. */
 export class Iterate {

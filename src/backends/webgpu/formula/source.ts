@@ -2,15 +2,16 @@ import policyRow from '../../../../shaders/rows/policy-row.wgsl?raw';
 import type { FormulaModel } from '../../../model/formula.js';
 import type { Survey } from '../../system.js';
 import { workspaceBytes, type Machine } from '../machine.js';
-import { LANES, requireRoom, type Profile } from '../profile.js';
+import { LANES, MOST_BLOCK_BYTES, requireRoom, tileDepth, type Profile } from '../profile.js';
 import type { Part, Pass, RowSource } from '../source.js';
 import { contractionOf, groupsOf, NONE, requireTableRoom, stateWork, surveyFormula } from './survey.js';
 import { doubleOf, packHeader, probabilityError, tableBytes } from './tables.js';
 import { rowText } from './text.js';
 
-/** Every device can allocate and bind this much. */
-const MOST_BLOCK_BYTES = 2 ** 27;
-const [LEAST_COLOURS, MOST_COLOURS] = [12, 32];
+/** A tile with fewer lines than this would leave most of its lanes idle. */
+const LEAST_LINES = 16;
+/** And with shorter lines it would have hardly any steps. */
+const LEAST_LINE_LENGTH = 6;
 /** Added to the high word of an f64, this doubles it. */
 const OCTAVE = 2 ** 20;
 
@@ -27,14 +28,14 @@ export function requireFormulaRoom(model: FormulaModel, profile: Profile): void 
 }
 
 /**
- * States that number a lattice have neighbours at 1 and near the stride. A count that leaves the stride a small
- * remainder, but not 0 or 1, gives all of those other colours, in waves that cross the lattice.
+ * The tiles of shaders/formula/tiles.wgsl. States that number a lattice have neighbours at 1, at the stride and just
+ * under it. Lines 2 shorter than the stride put all of those a step or two further on, in the same lane or the next.
  */
-function colourCount(stride: number): number {
-  const misfit = (count: number) => ((stride + count - 2) % count) / count;
-  let best = LEAST_COLOURS;
-  for (let count = best; count <= MOST_COLOURS; count++) if (misfit(count) < misfit(best)) best = count;
-  return best;
+function tilingOf(stride: number, blockStates: number, mostDepth: number) {
+  const isLattice = stride - 2 >= LEAST_LINE_LENGTH && stride * LEAST_LINES <= blockStates;
+  const lineLength = isLattice ? stride - 2 : Math.min(mostDepth, blockStates);
+  const across = Math.ceil(lineLength / mostDepth);
+  return { lineLength, tileDepth: Math.ceil(lineLength / across), across };
 }
 
 /** The lower median of the sizes that are neither 0 nor terminal, found 16 bits at a time; 1 if there is none. */
@@ -79,14 +80,11 @@ export async function uploadFormula(
   const { typical, ends } = await readSizes(machine);
   const fitting = Math.min(machine.profile.bindingBytes, MOST_BLOCK_BYTES) / (4 * actionCount);
   const blockShift = Math.floor(Math.log2(fitting));
-  const colours = colourCount(findings.stride);
-  const scaleSize = Math.max(findings.bestSize, findings.errorSize);
-  await machine.queue.upload(
-    formula,
-    packHeader(model, { blockShift, colours, rewardLimit: scaleSize + OCTAVE }),
-  );
-
   const blockStates = 2 ** blockShift;
+  const tiling = tilingOf(findings.stride, Math.min(blockStates, stateCount), tileDepth(stateWork(model)));
+  const scaleSize = Math.max(findings.bestSize, findings.errorSize);
+  machine.write(formula, packHeader(model, { blockShift, ...tiling, rewardLimit: scaleSize + OCTAVE }));
+
   const blocks = Array.from({ length: Math.ceil(stateCount / blockStates) }, (_, index) => {
     const states = Math.min(blockStates, stateCount - index * blockStates);
     return {
@@ -100,17 +98,16 @@ export async function uploadFormula(
       bindings,
       groups: groupsOf((index * blockStates) / LANES, states, work),
     }));
-  const groupsPerColour = Math.ceil(blockStates / (colours * LANES));
-  const byColour = (text: string, work: number): Part[] =>
-    blocks.flatMap(({ states, bindings }, index) =>
-      Array.from({ length: Math.min(colours, states) }, (_, colour) => {
-        const first = (index * colours + colour) * groupsPerColour;
-        return { text, bindings, groups: groupsOf(first, Math.ceil((states - colour) / colours), work) };
-      }),
-    );
+  const tilesOf = (states: number) => tiling.across * Math.ceil(states / (LANES * tiling.lineLength));
+  const byTile = (text: string, work: number): Part[] =>
+    blocks.map(({ states, bindings }, index) => {
+      const first = index * tilesOf(blockStates);
+      const workBefore = (tile: number) => (tile * states * work) / tilesOf(states);
+      return { text, bindings, groups: { first, end: first + tilesOf(states), states, workBefore } };
+    });
   const passOf = (addition: string, work: number): Pass => ({
     parts: inOrder(rowText(model, 'search') + addition, work),
-    colours: byColour(rowText(model, 'colours') + addition, work),
+    tiles: byTile(rowText(model, 'tiles') + addition, work),
   });
   const chosen = passOf(policyRow, stateWork(model) / actionCount);
   const { rho, rhoStar } = contractionOf(model, findings.leaks);
@@ -122,6 +119,7 @@ export async function uploadFormula(
     rewardScale,
     isTerminal: (state) => ((ends[state >>> 5] >>> state) & 1) === 1,
     fixPolicy: () => chosen,
+    makeTiles: async () => {},
     survey: {
       rho,
       rhoStar: ends.some(Boolean) ? 0 : rhoStar,

@@ -90,7 +90,7 @@ function describeFault(model: FormulaModel, kind: number, place: number, value: 
  */
 export async function surveyFormula(model: FormulaModel, machine: Machine) {
   const formula = machine.buffers.create(tableBytes(model));
-  await machine.queue.upload(formula, packTables(model, { blockShift: 0, colours: 1, rewardLimit: 0 }));
+  machine.write(formula, packTables(model, { blockShift: 0, lineLength: 1, tileDepth: 1, rewardLimit: 0 }));
   const text = rowText(model, 'exact');
   const pass = async (first: number, states: number, suspect: number) => {
     const args = { suspect, leastLeak: 2 * massError(model) };
@@ -99,7 +99,7 @@ export async function surveyFormula(model: FormulaModel, machine: Machine) {
     machine.overRows({ kernel: 'survey', args }, [
       { text, groups, bindings: { formula, sizes: machine.policy } },
     ]);
-    return (await machine.queue.read()).maxima;
+    return (await machine.read()).maxima;
   };
   const [culprit, bestSize, greatestSize, errorSize, most, negatedLeast, transitions, stride] = await pass(
     0,

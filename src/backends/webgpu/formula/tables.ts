@@ -1,29 +1,38 @@
 import type { FormulaModel } from '../../../model/formula.js';
 import { INPUT_ERROR } from '../../../model/row-rules.js';
 import { UNIT } from '../../../rounding.js';
-import { headOf } from '../pack.js';
 
 /** The tables of shaders/formula/formula.wgsl that come before the user's, by the options that give them. */
 export const OWN_TABLES = ['probabilities', 'rewards'];
 
 /** The words of `Formula` before its array. */
-const HEADER_WORDS = 9;
+const HEADER_WORDS = 10;
 const RECORD = 6;
-/** The relative error of one operation of shaders/formula/wide.wgsl. */
+/** The relative error of one operation of shaders/common/wide.wgsl. */
 const WIDE_ERROR = 2 ** -60;
 /** Covers second-order terms, and the underflow that LEAST_ERROR_EXPONENT in formula/exact.wgsl allows for. */
 const ERROR_MARGIN = 1 + 2 ** -20;
 
+/** The high word of an f64 less this has the exponent of an f32. */
+const EXPONENT_GAP = (1023 - 127) << 20;
+
 /** The fields of `Formula` that depend on the device or on the survey. */
 export interface Arrangement {
   blockShift: number;
-  colours: number;
+  lineLength: number;
+  tileDepth: number;
   rewardLimit: number;
 }
 
 /** The f64 with these two words. */
 export function doubleOf(high: number, low = 0): number {
   return new Float64Array(Uint32Array.of(low, high).buffer)[0];
+}
+
+/** The bits of `Term.probability`: p̃ truncated to f32, or 0 below the normal numbers, which the exact pass allows for. */
+function headOf(p: number): number {
+  const [low, high] = new Uint32Array(Float64Array.of(p).buffer);
+  return p < 2 ** -126 ? 0 : ((high - EXPONENT_GAP) << 3) | (low >>> 29);
 }
 
 /** What a sum over a row's events loses on the device, with the few operations before and after it. */
@@ -59,9 +68,10 @@ export function tableBytes(model: FormulaModel): number {
   return 4 * (HEADER_WORDS + sectionsOf(model).end);
 }
 
-export function packHeader(model: FormulaModel, { blockShift, colours, rewardLimit }: Arrangement) {
+export function packHeader(model: FormulaModel, arrangement: Arrangement) {
+  const { blockShift, lineLength, tileDepth, rewardLimit } = arrangement;
   const { rewardError, weighting } = sectionsOf(model);
-  const shape = [model.stateCount, model.actionCount, blockShift, colours, rewardLimit];
+  const shape = [model.stateCount, model.actionCount, blockShift, lineLength, tileDepth, rewardLimit];
   return Uint32Array.of(...shape, model.minimize ? 2 ** 31 : 0, errorExponent(model), rewardError, weighting);
 }
 

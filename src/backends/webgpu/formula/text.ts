@@ -1,10 +1,11 @@
 import exactRows from '../../../../shaders/formula/exact.wgsl?raw';
 import searchRows from '../../../../shaders/formula/search.wgsl?raw';
 import formula from '../../../../shaders/formula/formula.wgsl?raw';
+import tiles from '../../../../shaders/formula/tiles.wgsl?raw';
 import solo from '../../../../shaders/rows/lanes-solo.wgsl?raw';
 import formulaRows from '../../../../shaders/formula/rows.wgsl?raw';
 import rowInterface from '../../../../shaders/rows/rows.wgsl?raw';
-import wide from '../../../../shaders/formula/wide.wgsl?raw';
+import wide from '../../../../shaders/common/wide.wgsl?raw';
 import { InputError } from '../../../errors.js';
 import { codeError, PREFIX } from '../../../model/formula-code.js';
 import type { FormulaModel, FormulaTable } from '../../../model/formula.js';
@@ -24,7 +25,7 @@ const typeOf = (table: FormulaTable) =>
   table instanceof Float32Array ? 'f32' : table instanceof Int32Array ? 'i32' : 'u32';
 
 /** The row source of a model: for the exact kernels, or for the search in either order. */
-export function rowText(model: FormulaModel, use: 'exact' | 'search' | 'colours'): string {
+export function rowText(model: FormulaModel, use: 'exact' | 'search' | 'tiles'): string {
   const { code, tables, weights } = model;
   const readers = Object.entries(tables).map(([name, table], index) => {
     const word = `formula.words[entryAt(${OWN_TABLES.length + index}, index, 1)]`;
@@ -36,8 +37,9 @@ export function rowText(model: FormulaModel, use: 'exact' | 'search' | 'colours'
   return [
     `const WEIGHTED = ${weights !== undefined};`,
     `const WITH_REWARDS = ${code.declared.includes('rewardIndex')};`,
-    `const COLOURED = ${use === 'colours'};`,
+    `const TILED = ${use === 'tiles'};`,
     rowInterface + solo + formula + formulaRows + (use === 'exact' ? wide + exactRows : searchRows),
+    use === 'tiles' ? tiles : '',
     OUTCOME,
     ...readers,
     ...defaults,

@@ -45,6 +45,11 @@ fn singleOf(a: Wide) -> u32 {
   return select(0, (u32(a.exponent + 127) << 23) | ((a.bits.y >> 8) & 0x7fffff), a.exponent > -127);
 }
 
+// The 32 bits that follow those of `singleOf`.
+fn tailOf(a: Wide) -> u32 {
+  return (a.bits.y << 24) | (a.bits.x >> 8);
+}
+
 // The bits as they would be with this exponent, which is at least a's own.
 fn aligned(a: Wide, exponent: i32) -> Int {
   return lowered(a.bits, u32(exponent - a.exponent));

@@ -41,3 +41,19 @@ fn times(p: Probability, x: Int) -> Fine {
   let product = addFine(addFine(Fine(0, low.x, high.x), Fine(low.y, high.y, 0)), Fine(low.z, high.z, 0));
   return shiftedDown(product, p.shift);
 }
+
+// times(p, FULL_SCALE), which is a shift.
+fn timesFullScale(p: Probability) -> Fine {
+  return shiftedDown(Fine(0, p.mantissa), p.shift + 4);
+}
+
+// The sum over the lanes that share a row, in each of them.
+fn rowSumFine(team: Team, lane: u32, part: Fine) -> Fine {
+  var sum = part;
+  if (TEAMS) {
+    for (var distance = 1u; distance < termLanes(team); distance *= 2) {
+      sum = addFine(sum, exchange(vec4(sum, 0), lane, distance).xyz);
+    }
+  }
+  return sum;
+}

@@ -1,5 +1,5 @@
-import type { Rows } from '../../model/model.js';
-import { LANES, type Profile } from './profile.js';
+import type { Rows } from '../../../model/model.js';
+import { LANES, type Profile } from '../profile.js';
 
 /** How lanes share a state, as shaders/rows/rows.wgsl describes, and how far the busiest of them has to go. */
 export interface Shape {
