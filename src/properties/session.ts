@@ -114,8 +114,14 @@ export class Session {
     criterion: Criterion,
     { relative, absolute, focus }: Omit<Demand, 'graphOnly'>,
   ): Promise<Required<Values>> {
-    const accuracy = { relativeTolerance: relative, tolerance: absolute };
-    void focus; // PENDING
+    // With a focus, a horizon leaves out the states that it does not need, and those would have no policy.
+    const isWhole = focus.length === model.stateCount || (this.options.policies && criterion.horizon);
+    const accuracy = {
+      relativeTolerance: relative,
+      tolerance: absolute,
+      valueFloor: 0,
+      focus: isWhole ? undefined : focus,
+    };
     const values = await this.run(model, { ...criterion, ...accuracy });
     const { status } = values.solved.result;
     if (status !== 'converged') this.shortfall = status;
