@@ -1,4 +1,5 @@
 import type { FormulaModel } from '../model/formula.js';
+import type { Levels, Settling } from './multilevel.js';
 import type { Steering } from './steering/program.js';
 import type { Survey, System } from './system.js';
 
@@ -147,6 +148,10 @@ export interface Search {
   readonly preconditionCost: number;
   /** Present where the backend takes a method's decisions itself. Otherwise the host does, after each `read`. */
   readonly steering?: Steering;
+  /** Present where the backend can evaluate a policy on several levels. */
+  readonly levels?: Levels;
+  /** Present where the backend can work on a few states at a time. */
+  readonly settling?: Settling;
   /** Begins a search on the rewards of the last `certify`, with its policy as f. `unit` is a power of two. */
   restart(unit: number): void;
   /** to = max over rows of r + P·from; f takes the first best row. */
@@ -162,8 +167,11 @@ export interface Search {
   step(from: Vector, to: Vector): void;
   /** to = (I − P_f)·from. */
   multiply(from: Vector, to: Vector): void;
-  /** to = M·from, for a linear M near the inverse of I − P_f that stays the same until the next `fixPolicy`. */
-  precondition(from: Vector, to: Vector): void;
+  /**
+   * to = M·from, for a linear M near the inverse of I − P_f + damping·I that stays the same until the next `fixPolicy`.
+   * A backend may ignore the damping.
+   */
+  precondition(from: Vector, to: Vector, damping?: number): void;
   /** to = the sum of up to three terms, or 0. `to` may be among them. */
   combine(to: Vector, ...terms: Term[]): void;
   /** to = a·b. */

@@ -76,9 +76,14 @@ export interface KrylovOptions {
  */
 export function krylovStages(iterate: Iterate, options: KrylovOptions): Stage[] {
   const { search, problem, memory } = iterate;
-  const own: Preconditioner = { cost: search.preconditionCost, apply: (a, b) => search.precondition(a, b) };
-  const { name = 'krylov', preconditioner = own, after = '' } = options;
   const isDamped = problem.rho >= 1;
+  const own: Preconditioner = {
+    cost: search.preconditionCost,
+    // The host does not know the damping of a backend that steers itself.
+    apply: (from, to) =>
+      search.precondition(from, to, isDamped && !search.steering ? iterate.get('damping') : 0),
+  };
+  const { name = 'krylov', preconditioner = own, after = '' } = options;
   const solver = new Bicgstab(iterate, preconditioner, isDamped);
   const cost = `${name}Cost`;
   // In exact arithmetic it ends within one iteration a state. Twice that allows for rounding.
