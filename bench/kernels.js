@@ -1,11 +1,11 @@
 // Times one sweep of the WebGPU backend beside a plain CSR shader and a buffer copy, all on one adapter.
 // It reads the TypeScript sources, so load it through Vite.
-import { sharedGpu } from '../src/backends/webgpu/adapters.js';
+import { gpuFor } from '../src/backends/webgpu/adapters.js';
 import { MAP_READ, USAGE } from '../src/backends/webgpu/gpu.js';
 import { openWebGpu } from '../src/backends/webgpu/index.js';
-import { lanesOf, streamsOf } from '../src/backends/webgpu/layout.js';
+import { lanesOf, streamsOf } from '../src/backends/webgpu/stored/layout.js';
 import { LANES, profileOf } from '../src/backends/webgpu/profile.js';
-import { planStored } from '../src/backends/webgpu/stored.js';
+import { planStored } from '../src/backends/webgpu/stored/source.js';
 import '../src/node/index.js';
 import { scaleModel } from '../src/solver/core/problem.js';
 import plainCsr from './plain-csr.wgsl?raw';
@@ -140,7 +140,7 @@ async function sweepBytes(system, device) {
  */
 export async function measureKernels(model) {
   const { system, transitionCount } = scaleModel(model);
-  const { device } = await sharedGpu();
+  const { device } = await gpuFor();
   const backend = await openWebGpu({ device });
   const session = await backend.load(system);
   const made = [];

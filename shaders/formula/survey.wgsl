@@ -5,6 +5,8 @@ struct Args {
   suspect: u32,
   // With weights, each row's 1 − Σp̃ must exceed this.
   leastLeak: f32,
+  // The state at the start of `sizes`.
+  firstState: u32,
 }
 
 // The size of each state's best reward, or TOP_KEY if the state is terminal.
@@ -62,7 +64,7 @@ fn run(group: u32, lane: u32) -> u32 {
   let terminal = best == NO_KEY;
   let size = select(select(~best, best, best >= SIGN) & ~SIGN, 0, terminal);
   if (seat.taken) {
-    sizes[seat.state] = select(size, TOP_KEY, terminal);
+    sizes[seat.state - call.args.firstState] = select(size, TOP_KEY, terminal);
   }
   let culprit = select(NO_KEY, ~seat.state, fault.x != 0);
   publish(0, select(vec4u(), vec4(culprit, size, rewards), seat.taken), lane);

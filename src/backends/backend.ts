@@ -15,8 +15,11 @@ export interface Backend {
   readonly software: boolean;
   /** Uploads the system, once. What cannot fit is refused before anything is allocated. */
   load(system: System): Promise<Session>;
-  /** Validates a formula model and keeps it, scaled like a system. Only a backend that runs WGSL has this. */
-  loadFormula?(model: FormulaModel): Promise<{ session: Session; survey: Survey }>;
+  /**
+   * Validates a formula model and keeps it, scaled like a system. Only a backend that runs WGSL has this.
+   * `checkLimits` is called now and then, and may throw to give up.
+   */
+  loadFormula?(model: FormulaModel, checkLimits?: () => void): Promise<{ session: Session; survey: Survey }>;
   /** Gives up what opening the backend took. */
   close(): void;
 }

@@ -7,41 +7,49 @@ export interface Placed {
   reason: string;
 }
 
-/**
- * Below this many transitions a CPU sweep takes about a millisecond, so a whole solve is over before a GPU has
- * compiled its shaders and received the model.
- */
-const GPU_GAINS_FROM = 2_000_000;
-
-export async function openCpu(reason: string): Promise<Placed> {
-  return { backend: (await import('../backends/cpu/index.js')).openCpu(), reason };
+export async function openCpu({ threads }: Placement, reason: string): Promise<Placed> {
+  return { backend: (await import('../backends/cpu/index.js')).openCpu({ threads }), reason };
 }
 
-async function openGpu(name: 'webgpu' | 'gpujs', device?: GPUDevice): Promise<Backend> {
-  if (name === 'gpujs') return (await import('../backends/gpujs/index.js')).openGpuJs();
-  return (await import('../backends/webgpu/index.js')).openWebGpu({ device });
+async function openGpu(
+  name: 'webgpu' | 'gpujs',
+  placement: Placement,
+  wantsHardware = false,
+): Promise<Backend> {
+  const { device, adapter, threads } = placement;
+  if (name === 'gpujs') return (await import('../backends/gpujs/index.js')).openGpuJs(threads);
+  return (await import('../backends/webgpu/index.js')).openWebGpu({ device, adapter, wantsHardware });
 }
 
-/** The backend that was asked for, or the best one for a model of this size, and why. */
-export async function place(
-  { backend = 'auto', device }: Placement,
-  transitionCount: number,
-): Promise<Placed> {
-  if (backend === 'cpu') return openCpu('asked for by name');
-  if (backend !== 'auto') return { backend: await openGpu(backend, device), reason: 'asked for by name' };
-  if (device) return { backend: await openGpu('webgpu', device), reason: 'a device was given' };
-  if (transitionCount < GPU_GAINS_FROM) return openCpu('the model is too small to gain from a GPU');
+/** Whether the solver may choose, and change, the backend. */
+export const isOpenChoice = ({ backend = 'auto', device, adapter }: Placement): boolean =>
+  backend === 'auto' && device === undefined && adapter === undefined;
+
+/** The backend to start on, and why. */
+export async function place(placement: Placement): Promise<Placed> {
+  const { backend = 'auto', device } = placement;
+  if (isOpenChoice(placement)) return openCpu(placement, 'the work was too small to gain from a GPU');
+  if (backend === 'cpu') return openCpu(placement, 'asked for by name');
+  if (backend !== 'auto') return { backend: await openGpu(backend, placement), reason: 'asked for by name' };
+  return {
+    backend: await openGpu('webgpu', placement),
+    reason: `${device ? 'a device' : 'an adapter'} was given`,
+  };
+}
+
+/** A backend on a hardware GPU, or why there is none. */
+export async function findHardware(placement: Placement): Promise<Backend | string> {
   const passed: string[] = [];
   for (const name of ['webgpu', 'gpujs'] as const) {
     try {
-      const gpu = await openGpu(name);
-      if (!gpu.software) return { backend: gpu, reason: 'a hardware GPU is present, and the model is large' };
+      const gpu = await openGpu(name, placement, true);
+      if (!gpu.software) return gpu;
       gpu.close();
       passed.push(`${name} has only a software adapter`);
     } catch (error) {
       if (!(error instanceof BackendError)) throw error;
-      passed.push(`${name} is not available`);
+      passed.push(`${name} found none`);
     }
   }
-  return openCpu(`no hardware GPU: ${passed.join(', ')}`);
+  return `no hardware GPU: ${passed.join(', ')}`;
 }

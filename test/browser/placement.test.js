@@ -5,9 +5,17 @@ import { useBrowser, usePlainSite } from './page.js';
 const open = useBrowser();
 const [plain, isolated] = [usePlainSite(), usePlainSite({ isolated: true })];
 
-/** Runs in the page. The model is large enough for `auto` to want a GPU, and takes only a few sweeps. */
-async function solveLarge(options) {
-  const model = wessels.randomModel({ states: 21_000, discount: 0.01 });
+/** Runs in the page. With `slowly`, each sweep seems to take seconds, so that `auto` wants a GPU. */
+async function solveLarge({ slowly, ...options } = {}) {
+  const model = wessels.randomModel({ states: slowly ? 4000 : 21_000, discount: slowly ? 0.99 : 0.01 });
+  if (slowly) {
+    // So that the solve is not over before the library has come.
+    await wessels.solve(wessels.gridModel({ side: 1 }), { backend: 'gpujs' });
+    await wessels.solve(wessels.gridModel({ side: 1 }), { backend: 'webgpu' }).catch(() => {});
+    const now = performance.now.bind(performance);
+    performance.now = () => 100 * now();
+    options.method = 'gauss-seidel';
+  }
   const { status, backend, backendReason, adapter } = await wessels.solve(model, {
     tolerance: 0.1,
     ...options,
@@ -19,15 +27,15 @@ const withoutWebGpu = () => void delete Navigator.prototype.gpu;
 
 test('with WebGPU absent the page still solves, and passes over a software gpu.js', async () => {
   const page = await open(plain.url, { init: withoutWebGpu });
-  expect(await page.evaluate(solveLarge)).toMatchObject({
+  expect(await page.evaluate(solveLarge, { slowly: true })).toMatchObject({
     status: 'converged',
     backend: 'cpu',
-    backendReason: 'no hardware GPU: webgpu is not available, gpujs has only a software adapter',
+    backendReason: 'no hardware GPU: webgpu found none, gpujs has only a software adapter',
   });
   await expect(page.evaluate(solveLarge, { backend: 'webgpu' })).rejects.toThrow(/no adapter.*'cpu'/);
 });
 
-test('with WebGPU absent, auto takes gpu.js where WebGL names a hardware GPU', async () => {
+test('with WebGPU absent, auto measures gpu.js where WebGL names a hardware GPU', async () => {
   const page = await open(plain.url, { init: withoutWebGpu });
   await page.evaluate(() => {
     const { prototype } = WebGL2RenderingContext;
@@ -37,10 +45,10 @@ test('with WebGPU absent, auto takes gpu.js where WebGL names a hardware GPU', a
       return /SwiftShader/.test(value) ? 'Some GPU' : value;
     };
   });
-  expect(await page.evaluate(solveLarge)).toMatchObject({
+  expect(await page.evaluate(solveLarge, { slowly: true })).toMatchObject({
     status: 'converged',
-    backend: 'gpujs',
-    adapter: 'Some GPU',
+    backend: 'cpu',
+    backendReason: expect.stringMatching(/^a GPU would not repay: .* on Some GPU$/),
   });
 });
 

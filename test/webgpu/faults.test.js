@@ -1,6 +1,6 @@
-import { afterEach, expect, test } from 'vitest';
-import { sharedGpu } from '../../src/backends/webgpu/adapters.js';
-import { listAdapters, openWebGpu } from '../../src/backends/webgpu/index.js';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { findAdapters, gpuFor } from '../../src/backends/webgpu/adapters.js';
+import { openWebGpu } from '../../src/backends/webgpu/index.js';
 import { platform } from '../../src/platform.js';
 import { watchedDevice } from '../support/device.js';
 import { awkwardSystem, randomVector, systemOf, withSession } from './systems.js';
@@ -138,22 +138,54 @@ test('a row too long for the driver is right or refused, never cut short', async
 });
 
 test('solves share one device, and a lost one is replaced', async () => {
-  const first = await sharedGpu();
-  expect(await sharedGpu()).toBe(first);
+  const first = await gpuFor();
+  expect(await gpuFor()).toBe(first);
   first.device.destroy();
   await first.device.lost;
-  const [second, third] = await Promise.all([sharedGpu(), sharedGpu()]);
+  const [second, third] = await Promise.all([gpuFor(), gpuFor()]);
   expect(second).not.toBe(first);
   expect(third).toBe(second);
   expect(await withSession(system, {}, exercise)).toHaveLength(3);
 });
 
 test('the adapter in use is listed, and is called software when it is', async () => {
-  const [listed] = await listAdapters();
+  const [listed] = await findAdapters();
   const { adapter, software } = await openWebGpu();
   expect(listed).toMatchObject({ adapter, software });
   expect(software).toBe(/swiftshader|llvmpipe|lavapipe|basic.render/i.test(adapter));
   expect(listed.maxBindingBytes).toBeGreaterThanOrEqual(2 ** 27);
+});
+
+test('an adapter is chosen by its number or by a part of its name, and a wrong choice lists them', async () => {
+  const [{ adapter }] = await findAdapters();
+  for (const choice of [0, adapter.slice(2, 9).toUpperCase()])
+    expect(await gpuFor({ adapter: choice })).toBe(await gpuFor());
+  for (const choice of [99, 'no such GPU']) {
+    await expect(gpuFor({ adapter: choice })).rejects.toMatchObject({
+      code: 'unavailable',
+      message: expect.stringContaining(`It has 0: ${adapter}`),
+    });
+  }
+});
+
+test('adapters are numbered with software last, and each gets a device of its own', async () => {
+  const limits = { maxStorageBufferBindingSize: 1, maxBufferSize: 1 };
+  const adapterOf = (vendor) => ({
+    info: { vendor },
+    limits,
+    features: new Set(),
+    requestDevice: async () => ({ label: vendor, lost: new Promise(() => {}) }),
+  });
+  const laptop = {
+    requestAdapter: async (how) => adapterOf(how.powerPreference === 'low-power' ? 'small' : 'big'),
+  };
+  const spy = vi.spyOn(platform, 'gpus').mockImplementation(async function* () {
+    yield* [{ requestAdapter: async () => adapterOf('llvmpipe') }, laptop];
+  });
+  onTestFinished(() => spy.mockRestore());
+  expect((await findAdapters()).map(({ adapter }) => adapter)).toEqual(['big', 'small', 'llvmpipe']);
+  const chosen = await Promise.all([1, 'BIG', 2].map((adapter) => gpuFor({ adapter })));
+  expect(chosen.map(({ device }) => device.label)).toEqual(['small', 'big', 'llvmpipe']);
 });
 
 test('without an adapter the error says what to do', async () => {
@@ -162,7 +194,7 @@ test('without an adapter the error says what to do', async () => {
     yield { requestAdapter: async () => null };
   };
   try {
-    expect(await listAdapters()).toEqual([]);
+    expect(await findAdapters()).toEqual([]);
     await expect(openWebGpu()).rejects.toMatchObject({
       code: 'unavailable',
       message: expect.stringMatching(/driver/),

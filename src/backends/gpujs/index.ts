@@ -33,9 +33,9 @@ function searchRewards(system: StoredSystem, { shards }: Machine): SearchRewards
   }));
 }
 
-async function load(context: Context, system: StoredSystem): Promise<Session> {
+async function load(context: Context, system: StoredSystem, threads?: number): Promise<Session> {
   const tables = new Tables(context, system);
-  const cpu = await loadOnCpu(system);
+  const cpu = await loadOnCpu(system, { threads });
   const search = new TextureSearch(context, system, tables, () => ({
     rewards: searchRewards(system, cpu.machine),
     policy: cpu.machine.readPolicy(),
@@ -56,13 +56,13 @@ async function load(context: Context, system: StoredSystem): Promise<Session> {
 }
 
 /** gpu.js searches in f32 on WebGL2, and the CPU proves. */
-export async function openGpuJs(): Promise<Backend> {
+export async function openGpuJs(threads?: number): Promise<Backend> {
   const context = await Context.open();
   return {
     name: 'gpujs',
     adapter: context.adapter,
     software: isSoftware(context.adapter),
-    load: (system) => load(context, system),
+    load: (system) => load(context, system, threads),
     // Sessions own all the textures, and the context serves the next solve.
     close() {},
   };

@@ -1,3 +1,4 @@
+import { show } from '../../check.js';
 import { BackendError } from '../../errors.js';
 import { platform } from '../../platform.js';
 import { isSoftware } from '../software.js';
@@ -33,26 +34,49 @@ export function summarize(source: GPUAdapter | GPUDevice): AdapterSummary {
   };
 }
 
-async function requestAdapter(entry: GPU): Promise<GPUAdapter | null> {
-  const powerPreference = 'high-performance';
+/** The way to one adapter. The adapter itself is asked for anew each time, since it gives only one device. */
+interface Route {
+  readonly entry: GPU;
+  readonly powerPreference: GPUPowerPreference;
+}
+
+async function requestAdapter({ entry, powerPreference }: Route): Promise<GPUAdapter | null> {
   return (
     (await entry.requestAdapter({ powerPreference })) ??
     entry.requestAdapter({ powerPreference, featureLevel: 'compatibility' })
   );
 }
 
-/** The adapters that WebGPU offers here. A solve takes the first. */
-export async function listAdapters(): Promise<AdapterSummary[]> {
-  const found: AdapterSummary[] = [];
-  for await (const entry of platform.gpus()) {
-    const adapter = await requestAdapter(entry);
-    if (adapter) found.push(summarize(adapter));
+const entries: (wanted?: 'hardware' | 'every') => AsyncIterable<GPU> = (wanted) =>
+  (platform.gpus as typeof entries)(wanted);
+
+/** The adapters that `adapter` numbers: the default one first, but software last. Those of one name count as one. */
+export async function findAdapters(): Promise<(Route & AdapterSummary)[]> {
+  const found = new Map<string, Route & AdapterSummary>();
+  for await (const entry of entries('every')) {
+    for (const powerPreference of ['high-performance', 'low-power'] as const) {
+      const adapter = await requestAdapter({ entry, powerPreference });
+      if (!adapter) break;
+      const summary = summarize(adapter);
+      if (!found.has(summary.adapter)) found.set(summary.adapter, { entry, powerPreference, ...summary });
+    }
   }
-  return found;
+  return [...found.values()].sort((a, b) => Number(a.software) - Number(b.software));
 }
 
-async function requestGpu(entry: GPU): Promise<Gpu | undefined> {
-  const adapter = await requestAdapter(entry);
+async function chooseAdapter(choice: number | string): Promise<Route> {
+  const all = await findAdapters();
+  const matches = ({ adapter }: AdapterSummary, index: number) =>
+    typeof choice === 'number' ? index === choice : adapter.toLowerCase().includes(choice.toLowerCase());
+  const chosen = all.find(matches);
+  if (chosen) return chosen;
+  if (all.length === 0) throw noAdapter();
+  const known = all.map(({ adapter }, index) => `${index}: ${adapter}`).join('; ');
+  throw new BackendError('unavailable', `WebGPU has no adapter ${show(choice)} here. It has ${known}.`);
+}
+
+async function requestGpu(route: Route): Promise<Gpu | undefined> {
+  const adapter = await requestAdapter(route);
   if (!adapter) return undefined;
   const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
   const device = await adapter.requestDevice({
@@ -63,41 +87,63 @@ async function requestGpu(entry: GPU): Promise<Gpu | undefined> {
 }
 
 /**
- * Our device of each entry point. It is kept for the next solve, with its pipelines; between solves it holds no
- * buffer, and it does not keep Node alive.
+ * Our device of each route. It is kept for the next solve, with its pipelines; between solves it holds no buffer, and
+ * it does not keep Node alive.
  */
-let owned = new WeakMap<GPU, Promise<Gpu | undefined>>();
+const owned = new WeakMap<GPU, Partial<Record<GPUPowerPreference, Promise<Gpu | undefined>>>>();
 
-async function ownedGpu(entry: GPU): Promise<Gpu | undefined> {
-  const known = owned.get(entry);
-  if (known) {
-    const gpu = await known;
-    if (!gpu?.loss) return gpu;
-  }
+async function ownedGpu(route: Route): Promise<Gpu | undefined> {
+  const { entry, powerPreference } = route;
+  const devices = owned.get(entry) ?? {};
+  owned.set(entry, devices);
+  const known = devices[powerPreference];
+  const gpu = known && (await known.catch(() => undefined));
+  if (gpu && !gpu.loss) return gpu;
   // A concurrent solve may have asked for the replacement already.
-  if (owned.get(entry) === known) owned.set(entry, requestGpu(entry));
-  return owned.get(entry);
+  if (devices[powerPreference] === known) devices[powerPreference] = requestGpu(route);
+  return devices[powerPreference];
 }
 
-/** The device that solves share when the caller lends none. A lost one is replaced. */
-export async function sharedGpu(): Promise<Gpu> {
-  let cause: unknown;
-  for await (const entry of platform.gpus()) {
-    try {
-      const gpu = await ownedGpu(entry);
-      if (gpu) return gpu;
-    } catch (error) {
-      cause = error;
-      owned.delete(entry);
-    }
-  }
-  // An adapter may turn up later, as after a driver's restart.
-  owned = new WeakMap();
-  throw new BackendError(
+function noAdapter(cause?: unknown): BackendError {
+  return new BackendError(
     'unavailable',
     `${cause instanceof Error ? `WebGPU gave no device (${cause.message})` : 'WebGPU has no adapter here'}. ` +
       'In a browser it needs https or localhost, and hardware acceleration; in Node, a Vulkan, Metal, Direct3D 12 ' +
       "or OpenGL ES driver. The backend 'cpu' works everywhere.",
     { cause },
   );
+}
+
+/** Which device to use. */
+export interface GpuChoice {
+  /** One to borrow. It is never destroyed. */
+  device?: GPUDevice;
+  /** A place in `findAdapters`, or a part of a name there. */
+  adapter?: number | string;
+  /** Whether a software adapter is of no use, so that none need be looked for. */
+  wantsHardware?: boolean;
+}
+
+/** Entry points that gave no device. They are not asked again while another does, since each asking prints warnings. */
+let barren = new WeakSet<GPU>();
+
+async function* routesFor({ adapter, wantsHardware }: GpuChoice): AsyncIterable<Route> {
+  if (adapter !== undefined) return yield await chooseAdapter(adapter);
+  for await (const entry of entries(wantsHardware ? 'hardware' : undefined)) {
+    if (!barren.has(entry)) yield { entry, powerPreference: 'high-performance' };
+  }
+}
+
+/** The caller's device, or one that all solves share. A lost one of those is replaced. */
+export async function gpuFor(choice: GpuChoice = {}): Promise<Gpu> {
+  if (choice.device) return Gpu.of(choice.device);
+  let cause: unknown;
+  for await (const route of routesFor(choice)) {
+    const gpu = await ownedGpu(route).catch((error) => void (cause = error));
+    if (gpu) return gpu;
+    barren.add(route.entry);
+  }
+  // An adapter may turn up later, as after a driver's restart.
+  barren = new WeakSet();
+  throw noAdapter(cause);
 }

@@ -1,11 +1,11 @@
 import type { FormulaModel } from '../../model/formula.js';
 import type { Backend, Session } from '../backend.js';
 import type { Border, System } from '../system.js';
-import { sharedGpu, summarize } from './adapters.js';
+import { gpuFor, summarize, type GpuChoice } from './adapters.js';
 import { requireFormulaRoom, uploadFormula } from './formula/source.js';
 import { checkCode } from './formula/text.js';
 import { GpuGhosts } from './ghosts.js';
-import { Gpu } from './gpu.js';
+import type { Gpu } from './gpu.js';
 import { Machine } from './machine.js';
 import { profileOf, type Profile } from './profile.js';
 import { GpuProof } from './proof.js';
@@ -13,11 +13,7 @@ import { GpuSearch } from './search.js';
 import type { RowSource } from './source.js';
 import { planStored, uploadStored } from './stored/source.js';
 
-export { listAdapters, type AdapterSummary } from './adapters.js';
-
-export interface WebGpuOptions {
-  /** A device to borrow. It is never destroyed. */
-  device?: GPUDevice;
+export interface WebGpuOptions extends GpuChoice {
   /** Replaces what the device reports, so that tests reach every path on one adapter. */
   limits?: Partial<Profile>;
 }
@@ -47,17 +43,19 @@ async function load(gpu: Gpu, profile: Profile, system: System): Promise<Session
   return (await startSession(machine, () => uploadStored(system, blocks, machine), system.border)).session;
 }
 
-async function loadFormula(gpu: Gpu, profile: Profile, model: FormulaModel) {
+async function loadFormula(gpu: Gpu, profile: Profile, model: FormulaModel, checkLimits?: () => void) {
   requireFormulaRoom(model, profile);
   await checkCode(gpu, model);
   const machine = new Machine(gpu, profile, model.stateCount);
+  machine.queue.checkLimits = checkLimits;
   const { session, source } = await startSession(machine, () => uploadFormula(model, machine));
+  machine.queue.checkLimits = undefined;
   return { session, survey: source.survey };
 }
 
 /** Opens the WebGPU backend, on the caller's device or on one that all solves share. */
-export async function openWebGpu({ device, limits }: WebGpuOptions = {}): Promise<Backend> {
-  const gpu = device ? Gpu.of(device) : await sharedGpu();
+export async function openWebGpu({ limits, ...choice }: WebGpuOptions = {}): Promise<Backend> {
+  const gpu = await gpuFor(choice);
   const { adapter, software } = summarize(gpu.device);
   const profile = () => ({ ...profileOf(gpu.device), ...limits });
   return {
@@ -65,7 +63,7 @@ export async function openWebGpu({ device, limits }: WebGpuOptions = {}): Promis
     adapter,
     software,
     load: (system) => load(gpu, profile(), system),
-    loadFormula: (model) => loadFormula(gpu, profile(), model),
+    loadFormula: (model, checkLimits) => loadFormula(gpu, profile(), model, checkLimits),
     // Sessions own all the buffers, and the device outlives the backend either way.
     close() {},
   };

@@ -27,6 +27,12 @@ export interface RoundPlan {
   observe?(width: number, change: Range): void;
 }
 
+/** A session whose owner follows how its searches get on. */
+export interface WatchedSession extends Session {
+  /** Hears by what factor the width must still fall. True ends the search at its next measuring sweep. */
+  wantsBreak?(shortfall: number): boolean;
+}
+
 /** The correction that a search proposes: the vector, in the search's unit, plus the shift. */
 export interface Round {
   ending: Ending;
@@ -82,7 +88,7 @@ function sampleTarget({ target }: RoundPlan, unit: number) {
  */
 export async function searchRound(
   problem: Problem,
-  { search }: Session,
+  { search, wantsBreak }: WatchedSession,
   run: Run,
   step: Step,
   plan: RoundPlan,
@@ -129,7 +135,8 @@ export async function searchRound(
       if (measures > seen.measures && ending() !== 'diverged') plan.observe?.(span(offsets()), change());
       Object.assign(seen, { spent, measures });
       if (run.stopped()) memory.set('limit', -1);
-      if (plan.interrupted()) memory.set('interrupted', 1);
+      const breaks = wantsBreak?.(iterate.get('width') / iterate.get('target'));
+      if (breaks || plan.interrupted()) memory.set('interrupted', 1);
     },
   };
   await (search.steering?.run(program) ?? runOnHost(program, search));

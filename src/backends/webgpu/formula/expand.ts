@@ -2,8 +2,7 @@ import { allocateFor, type ModelSize } from '../../../model/builders/capacity.js
 import type { FormulaModel } from '../../../model/formula.js';
 import type { Model } from '../../../model/model.js';
 import { sumError, sumRange } from '../../../rounding.js';
-import { sharedGpu } from '../adapters.js';
-import { Gpu } from '../gpu.js';
+import { gpuFor, type GpuChoice } from '../adapters.js';
 import { Machine } from '../machine.js';
 import { LANES, profileOf, requireRoom } from '../profile.js';
 import { DOWNLOAD_BYTES } from '../queue.js';
@@ -54,11 +53,11 @@ class Collector {
   }
 
   finish(): Model<number, number> {
-    const { stateCount, discount, minimize, weights, notices, distributions } = this.model;
+    const { discount, minimize, weights, notices, distributions } = this.model;
     const { arrays, row, next } = this;
     return {
       kind: 'stored',
-      stateCount,
+      stateCount: this.state,
       stateOffsets: arrays.stateOffsets,
       rowOffsets: arrays.rowOffsets.subarray(0, row + 1),
       targets: arrays.targets.subarray(0, next),
@@ -105,46 +104,61 @@ class Collector {
   }
 }
 
+export interface ExpandOptions extends GpuChoice {
+  /** Only the states `first` to `last - 1`. Their targets and the weights stay those of the whole model. */
+  range?: { first: number; last: number };
+  /** Called now and then. It may throw, to give up. */
+  checkLimits?: () => void;
+}
+
 /**
  * The stored form of a formula model. `accepts` sees first the least size that it could have, and then, once the
  * model is validated, the most. It may decline either, or throw.
  */
 export async function expandFormula(
   model: FormulaModel,
-  device: GPUDevice | undefined,
   accepts: (size: ModelSize) => boolean,
+  { range = { first: 0, last: model.stateCount }, checkLimits, ...choice }: ExpandOptions = {},
 ): Promise<Model<number, number> | undefined> {
-  const { stateCount: states, actionCount } = model;
+  const { actionCount } = model;
+  const states = range.last - range.first;
   const rows = states * actionCount;
   if (!accepts({ states, rows, transitions: 0 })) return undefined;
-  const gpu = device ? Gpu.of(device) : await sharedGpu();
+  const gpu = await gpuFor(choice);
   const profile = profileOf(gpu.device);
+  // Kernels do whole workgroups.
+  const start = range.first - (range.first % LANES);
+  const end = Math.min(model.stateCount, LANES * Math.ceil(range.last / LANES));
   // The stored form keeps rewards as the user gave them, and is scaled when it is solved.
   const unscaled = { ...model, weights: undefined, minimize: false };
-  requireRoom(`One vector over ${states} states`, 4 * states, profile.bindingBytes);
+  requireRoom(`One vector over ${states} states`, 4 * (end - start), profile.bindingBytes);
   requireTableRoom(unscaled, profile);
   await checkCode(gpu, model);
 
   const rowWords = ROW_HEAD + model.distributions.longest;
   const stateWords = actionCount * rowWords;
-  const chunk = Math.min(states, LANES * Math.ceil(DOWNLOAD_BYTES / (4 * LANES * stateWords)));
+  const chunk = Math.min(end - start, LANES * Math.ceil(DOWNLOAD_BYTES / (4 * LANES * stateWords)));
   // The second machine's vectors are as long as a chunk, so that its downloads are checked like any other.
   const [surveyor, writer] = [
-    new Machine(gpu, profile, states),
+    new Machine(gpu, profile, end - start),
     new Machine(gpu, profile, chunk * stateWords),
   ];
+  surveyor.queue.checkLimits = writer.queue.checkLimits = checkLimits;
   try {
-    const { formula, findings } = await surveyFormula(unscaled, surveyor);
+    const { formula, findings } = await surveyFormula(unscaled, surveyor, start);
     const size = { states, rows, transitions: states * findings.transitions };
     if (!accepts(size)) return undefined;
     const collector = new Collector(model, size);
     const [text, bindings] = [rowText(unscaled, 'exact'), { formula, rows: writer.policy }];
-    for (let firstState = 0; firstState < states; firstState += chunk) {
-      const count = Math.min(chunk, states - firstState);
+    for (let firstState = start; firstState < end; firstState += chunk) {
+      const count = Math.min(chunk, end - firstState);
       const groups = groupsOf(firstState / LANES, count, stateWork(model));
       writer.overRows({ kernel: 'expand', args: { firstState, rowWords } }, [{ text, bindings, groups }]);
       const [words] = await writer.download(bindings.rows);
-      for (let n = 0; n < count; n++) collector.addState(words, n * stateWords, rowWords);
+      const last = Math.min(range.last, firstState + count);
+      for (let state = Math.max(range.first, firstState); state < last; state++) {
+        collector.addState(words, (state - firstState) * stateWords, rowWords);
+      }
     }
     return collector.finish();
   } finally {

@@ -85,15 +85,15 @@ function describeFault(model: FormulaModel, kind: number, place: number, value: 
 }
 
 /**
- * Uploads the tables and validates every row in one pass. It leaves the size of each state's best reward in the
- * machine's policy, which nothing has used yet.
+ * Uploads the tables and validates in one pass the rows of as many states as the machine has, from `firstState` on, which
+ * is a multiple of LANES. It leaves the size of each state's best reward in the machine's policy, which nothing has used.
  */
-export async function surveyFormula(model: FormulaModel, machine: Machine) {
+export async function surveyFormula(model: FormulaModel, machine: Machine, firstState = 0) {
   const formula = machine.buffers.create(tableBytes(model));
   machine.write(formula, packTables(model, { blockShift: 0, lineLength: 1, tileDepth: 1, rewardLimit: 0 }));
   const text = rowText(model, 'exact');
   const pass = async (first: number, states: number, suspect: number) => {
-    const args = { suspect, leastLeak: 2 * massError(model) };
+    const args = { suspect, firstState, leastLeak: 2 * massError(model) };
     const groups = groupsOf(first, states, stateWork(model));
     machine.once({ kernel: 'clear' });
     machine.overRows({ kernel: 'survey', args }, [
@@ -102,8 +102,8 @@ export async function surveyFormula(model: FormulaModel, machine: Machine) {
     return (await machine.read()).maxima;
   };
   const [culprit, bestSize, greatestSize, errorSize, most, negatedLeast, transitions, stride] = await pass(
-    0,
-    model.stateCount,
+    firstState / LANES,
+    machine.shape.stateCount,
     NONE,
   );
   if (culprit) {
