@@ -1,0 +1,32 @@
+import type { StoredSystem } from '../backends/system.js';
+import { rewardScaleOf } from '../backends/webgpu/reward-scale.js';
+import type { AnyModel } from '../model/model.js';
+import { scaleModel, type Problem } from '../solver/core/problem.js';
+import { ownStates, type Block } from './blocks/block.js';
+import type { World } from './world/world.js';
+
+/** Scales each block. The problem describes the whole model, apart from its weights; the system is the rank's own. */
+export function scaleBlock(
+  world: World,
+  block: Block,
+  model?: AnyModel,
+): { problem: Problem; system?: StoredSystem } {
+  const own = model && scaleModel(ownStates(model, block));
+  const all = world.poll(
+    own ? [own.rho, own.rhoStar, own.rewardBound, rewardScaleOf(own.system)] : [0, Infinity, 0, 0],
+  );
+  const rewardScale = all.max(3);
+  return {
+    problem: {
+      system: { rewardScale },
+      stateCount: block.size.states,
+      rowCount: block.size.rows,
+      sign: block.minimize ? -1 : 1,
+      weights: model?.weights,
+      rho: all.max(0),
+      rhoStar: all.min(1),
+      rewardBound: all.max(2),
+    },
+    system: own && { ...own.system, rewardScale },
+  };
+}
