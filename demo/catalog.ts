@@ -44,6 +44,10 @@ const MODELS = {
       label: (length) => `Lengths 0 to ${length.toLocaleString('en')}`,
     },
   },
+  prism: {
+    title: 'PRISM language',
+    about: 'Edit a model and its properties, or drop a .prism file and a .props file on the page.',
+  },
   formula: {
     title: 'Your own WGSL',
     about:

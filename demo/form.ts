@@ -2,6 +2,7 @@
 import { make } from '../src/presentation/views/dom.js';
 import { CATALOG, type ModelName } from './catalog.js';
 import { byId, isNarrow } from './dom.js';
+import { EXAMPLES } from './prism/examples.js';
 import type { Settings } from './protocol.js';
 import { READING_FIELDS, type ReadingField } from './reading.js';
 import sailing from './sailing.wgsl?raw';
@@ -13,7 +14,10 @@ const field = <Kind extends Field = HTMLSelectElement>(name: string) => form.ele
 
 field('model').append(...Object.entries(CATALOG).map(([name, { title }]) => new Option(title, name)));
 
-field<HTMLTextAreaElement>('code').defaultValue = sailing;
+field('example').append(...Object.entries(EXAMPLES).map(([name, { title }]) => new Option(title, name)));
+
+const editor = (name: string) => field<HTMLTextAreaElement>(name);
+editor('code').defaultValue = sailing;
 
 function readingField([name, { label, kind, example = '' }]: [string, ReadingField]): HTMLElement {
   if (kind === 'switch')
@@ -29,6 +33,7 @@ byId('reading').append(...Object.entries(READING_FIELDS).map(readingField));
 byId<HTMLDetailsElement>('solver').open = !isNarrow();
 
 let shownModel: string | undefined;
+let shownExample: string | undefined;
 
 /** Shows the fields that apply to the chosen model and question. The others are disabled, and so not read. */
 export function adaptForm(): void {
@@ -40,6 +45,12 @@ export function adaptForm(): void {
     field('size').replaceChildren(...sizes.all.map(option));
   }
   shownModel = model;
+  const example = field('example').value;
+  if (example !== shownExample) {
+    for (const name of ['source', 'properties'] as const)
+      editor(name).value = editor(name).defaultValue = EXAMPLES[example][name];
+  }
+  shownExample = example;
   byId('about').textContent = about;
   const facts = [model, sizes && 'sized', model === 'file' && field('question').value];
   for (const group of document.querySelectorAll<HTMLFieldSetElement>('fieldset[data-for]')) {
@@ -50,6 +61,18 @@ export function adaptForm(): void {
 export function chooseModel(model: ModelName): void {
   field('model').value = model;
   adaptForm();
+}
+
+/** Puts a PRISM source and its properties into the editor, if the files are just that. */
+export async function editSource(files: File[]): Promise<boolean> {
+  const source = files.find(({ name }) => /\.(prism|nm|pm|sm)$/i.test(name));
+  const properties = files.find(({ name }) => /\.(props|pctl|csl)$/i.test(name));
+  const isWanted = properties ? files.length === 2 : files.length === 1 && field('model').value === 'prism';
+  if (!source || !isWanted) return false;
+  chooseModel('prism');
+  editor('source').value = await source.text();
+  editor('properties').value = (await properties?.text()) ?? '';
+  return true;
 }
 
 export function readForm(): Settings {
@@ -63,7 +86,8 @@ export function hasOwnCode({ code }: Settings): boolean {
 /** The fragment holds them, because it may be long and is never sent to a server. */
 export function saveInAddress(settings: Settings): void {
   const address = new URLSearchParams(settings as Record<string, string>);
-  if (!hasOwnCode(settings)) address.delete('code');
+  for (const name of ['code', 'source', 'properties'])
+    if (settings[name] === editor(name).defaultValue) address.delete(name);
   history.replaceState(null, '', `#${address}`);
 }
 

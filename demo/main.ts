@@ -7,6 +7,7 @@ import { onFiles, onPolicyFile, saveFile } from './files.js';
 import {
   adaptForm,
   chooseModel,
+  editSource,
   form,
   hasOwnCode,
   loadFromAddress,
@@ -119,9 +120,11 @@ form.addEventListener('change', () => {
 byId('editors').addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
   if (key === 'Enter' && (ctrlKey || metaKey)) solve();
 });
-onFiles((chosen) => {
-  files = chosen;
-  chooseModel('file');
+onFiles(async (chosen) => {
+  if (!(await editSource(chosen))) {
+    files = chosen;
+    chooseModel('file');
+  }
   solveAndShow();
 });
 onPolicyFile((chosen) => {

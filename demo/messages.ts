@@ -9,6 +9,7 @@ const CHOICES: Record<string, string> = {
   reach: 'the question “Probability of reaching”',
   until: 'the question “Reward until”',
   const: '“Constants”',
+  property: '“Properties”',
 };
 
 /** What stands in double quotes is the visitor's own text. */

@@ -20,21 +20,31 @@ export interface PropertyLine {
   name: string;
   /** Its value and both bounds in words, or why it has none. */
   cells: string[];
-  /** Whether the pictures can show it, and whether they do. */
-  picture: 'none' | 'possible' | 'shown';
+  canBeDrawn: boolean;
+}
+
+/** What was done. Properties that the graph alone decides need no backend. */
+export interface Work
+  extends
+    Pick<Result, 'status' | 'sweeps' | 'elapsedMs' | 'notices'>,
+    Partial<Pick<Result, 'backend' | 'adapter'>> {
+  stateCount: number;
+}
+
+export interface Picture {
+  question?: string;
+  sheet: Sheet;
 }
 
 /** A solve, as much of it as the page shows. */
-export interface Answer extends Pick<
-  Result,
-  'status' | 'sweeps' | 'elapsedMs' | 'backend' | 'adapter' | 'notices'
-> {
+export interface Answer extends Work {
   software: boolean;
-  question?: string;
-  /** The widest that the bounds of any state are apart. */
+  /** The widest that the bounds of any state, or of any property, are apart. */
   gap: number;
-  sheet: Sheet;
   properties?: PropertyLine[];
+  /** The picture, and the property that it is of. */
+  picture?: Picture;
+  drawn: number;
 }
 
 /** One backend's part in a race. */
@@ -49,6 +59,7 @@ export type Lap = { backend: BackendName } & (
 /** Each task: what it is given, what it reports on the way, and what it returns. */
 export interface Tasks {
   solve: { input: Question; report: Progress; output: Answer };
+  draw: { input: number; report: never; output: Picture };
   race: { input: Question; report: Lap; output: void };
   download: { input: ResultFormat; report: never; output: Blob };
 }

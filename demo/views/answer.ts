@@ -3,9 +3,11 @@ import type { Progress } from 'wessels';
 import { counted, durationText, gapSentence } from '../../src/presentation/numbers.js';
 import { make } from '../../src/presentation/views/dom.js';
 import { showSheet } from '../../src/presentation/views/index.js';
+import { ask } from '../client.js';
 import { byId } from '../dom.js';
 import { inPageWords } from '../messages.js';
-import type { Answer } from '../protocol.js';
+import type { Answer, Picture } from '../protocol.js';
+import { makePropertyTable } from './properties.js';
 import { BACKEND_TITLES, SOFTWARE_WARNING, STATUS_TITLES } from './words.js';
 
 const view = byId('view');
@@ -22,14 +24,24 @@ function setState(
   byId('error').textContent = '';
   byId('notices').replaceChildren();
   byId<HTMLButtonElement>('race').disabled = state === 'busy';
-  for (const button of byId('downloads').querySelectorAll('button')) {
-    button.disabled = state !== 'converged' && state !== 'stopped';
-  }
+  allowDownloads(false);
+  byId('properties').inert = state === 'busy';
   if (state === 'busy') return;
+  byId('properties').replaceChildren();
+  showPicture();
+}
+
+function allowDownloads(areAllowed: boolean): void {
+  for (const button of byId('downloads').querySelectorAll('button')) button.disabled = !areAllowed;
+}
+
+function showPicture(picture?: Picture): void {
   showing.abort();
   showing = new AbortController();
-  byId('question').textContent = '';
   view.replaceChildren();
+  byId('question').textContent = picture?.question ?? '';
+  allowDownloads(picture !== undefined);
+  if (picture) showSheet(view, picture.sheet, showing.signal);
 }
 
 export function showWaiting(): void {
@@ -54,15 +66,16 @@ export function showFailure(error: unknown): void {
 }
 
 export function showAnswer(answer: Answer): void {
-  const { status, sweeps, elapsedMs, backend, adapter, software, notices, sheet } = answer;
-  const work = `${counted(sheet.stateCount, 'state')}, ${counted(sweeps, 'sweep')} in ${durationText(elapsedMs)}`;
+  const { status, sweeps, elapsedMs, backend, adapter, software, notices, properties } = answer;
+  const work = `${counted(answer.stateCount, 'state')}, ${counted(sweeps, 'sweep')} in ${durationText(elapsedMs)}`;
   setState(
     status === 'converged' ? 'converged' : 'stopped',
     `${STATUS_TITLES[status]}. ${gapSentence(answer.gap)}`,
-    `${work} on ${BACKEND_TITLES[backend]} (${adapter})`,
+    backend ? `${work} on ${BACKEND_TITLES[backend]} (${adapter})` : work,
   );
-  byId('question').textContent = answer.question ?? '';
   const notes = [...notices.map(inPageWords), ...(software ? [SOFTWARE_WARNING] : [])];
   byId('notices').append(...notes.map((text) => make('li', {}, text)));
-  showSheet(view, sheet, showing.signal);
+  const draw = (index: number) => void ask('draw', index).then(showPicture, showError);
+  if (properties) byId('properties').append(makePropertyTable(properties, answer.drawn, draw));
+  showPicture(answer.picture);
 }

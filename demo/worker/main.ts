@@ -3,7 +3,7 @@ import { writeResult, type ResultFormat } from 'wessels/formats';
 import { widestGap } from '../../src/presentation/numbers.js';
 import { sheetOf } from '../../src/presentation/sheet.js';
 import { CATALOG } from '../catalog.js';
-import type { Answer, Question, Reply, Request, Tasks } from '../protocol.js';
+import type { Answer, Picture, Question, Reply, Request, Tasks } from '../protocol.js';
 import { poseProblem } from './problems.js';
 import { race } from './race.js';
 import type { Solved } from './solved.js';
@@ -20,7 +20,12 @@ type Handlers = {
 /** A map of 256 by 256. More would make the page wait. */
 const MOST_STATES = 2 ** 16;
 
-let last: (Solved & { title: string }) | undefined;
+let last: { title: string; drawings: Solved['drawings']; drawn: number } | undefined;
+
+async function draw(index: number): Promise<Picture> {
+  const { model, findings, question } = last!.drawings[(last!.drawn = index)]!;
+  return { question, sheet: sheetOf(model, findings, MOST_STATES) };
+}
 
 async function solve(
   question: Question,
@@ -32,22 +37,25 @@ async function solve(
   if (signal.aborted) throw new Error('It was cancelled before it began.');
   const problem = await poseProblem(question);
   const { settings, files } = question;
-  const solved = await problem({ backend: settings.backend, signal, onProgress });
+  const { work, drawings, properties } = await problem({ backend: settings.backend, signal, onProgress });
   const own = settings.model === 'file' && files.map(({ name }) => name).join(', ');
-  last = { ...solved, title: own || CATALOG[settings.model].title };
-  const { model, findings, properties } = solved;
-  const { status, sweeps, elapsedMs, backend, notices } = findings;
-  const sheet = sheetOf(model, findings, MOST_STATES);
-  const work = { status, sweeps, elapsedMs, backend, ...hardwareOf(findings) };
-  return { ...work, notices, question: solved.question, gap: widestGap(findings), sheet, properties };
+  const drawn = drawings.findIndex((drawing) => drawing);
+  last = { title: own || CATALOG[settings.model].title, drawings, drawn };
+  const { status, sweeps, elapsedMs, backend, adapter, notices, stateCount } = work;
+  return {
+    ...{ status, sweeps, elapsedMs, backend, notices, stateCount, properties, drawn },
+    ...hardwareOf({ adapter }),
+    gap: widestGap(work),
+    picture: drawn < 0 ? undefined : await draw(drawn),
+  };
 }
 
 function download(format: ResultFormat): Promise<Blob> {
-  const { model, findings, title, question } = last!;
-  return new Response(writeResult(model, findings, format, { title, question })).blob();
+  const { model, findings, question } = last!.drawings[last!.drawn]!;
+  return new Response(writeResult(model, findings, format, { title: last!.title, question })).blob();
 }
 
-const handlers: Handlers = { solve, race, download };
+const handlers: Handlers = { solve, draw, race, download };
 const controllers = new Map<number, AbortController>();
 const reply = (message: Reply) => postMessage(message);
 /** One task at a time: each may need all the memory, and a race must have the processors to itself. */

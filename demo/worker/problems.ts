@@ -4,6 +4,7 @@ import type { ModelName } from '../catalog.js';
 import type { Question, Settings } from '../protocol.js';
 import { fileProblem } from './files.js';
 import { formulaOf } from './formula.js';
+import { prismProblem } from './prism.js';
 import { solveQueue } from './queue.js';
 import { finite, type Problem } from './solved.js';
 
@@ -41,6 +42,7 @@ const PROBLEMS: Record<ModelName, (size: number, question: Question) => Problem 
   perishable: (maxOrder, { settings }) => finite(perishableModel({ maxOrder }), {}, wantedBy(settings)),
   queue: (longest) => (run) => solveQueue(longest, run),
   formula: (side, { settings }) => finite(formulaOf(side, settings), {}, {}, onSquare(side)),
+  prism: (_, { settings }) => prismProblem(settings),
   file: (_, question) => fileProblem(question, wantedBy(question.settings)),
 };
 

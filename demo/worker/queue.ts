@@ -1,7 +1,7 @@
 import { solveCountable, type CountableModel, type CountableOptions } from 'wessels';
 import { counted } from '../../src/presentation/numbers.js';
 import { questionText } from '../../src/presentation/words.js';
-import type { Solved } from './solved.js';
+import { solvedAs, type Solved } from './solved.js';
 
 const ARRIVAL = 0.3;
 const SERVERS = { slow: { rate: 0.25, cost: 0 }, fast: { rate: 0.6, cost: 8 } };
@@ -34,15 +34,12 @@ export async function solveQueue(longest: number, options: CountableOptions): Pr
   const states = Array.from({ length: longest + 1 }, (_, length) => length);
   const { explored, ...findings } = await solveCountable({ ...QUEUE, states }, options);
   const reach = `These bounds are for the endless queue. Proving them took ${counted(explored.length, 'length')} of it.`;
-  return {
-    model: {
-      stateCount: states.length,
-      stateOffsets: Uint32Array.from({ length: states.length + 1 }, (_, state) => state * SPEEDS.length),
-      actions: states.flatMap(() => SPEEDS),
-      variables: { length: states },
-      minimize: QUEUE.minimize,
-    },
-    findings: { ...findings, notices: [...findings.notices, reach] },
-    question: questionText(QUEUE, {}),
+  const model = {
+    stateCount: states.length,
+    stateOffsets: Uint32Array.from({ length: states.length + 1 }, (_, state) => state * SPEEDS.length),
+    actions: states.flatMap(() => SPEEDS),
+    variables: { length: states },
+    minimize: QUEUE.minimize,
   };
+  return solvedAs(model, { ...findings, notices: [...findings.notices, reach] }, questionText(QUEUE, {}));
 }

@@ -4,7 +4,7 @@ import type { Lap, Question } from '../protocol.js';
 import { poseProblem } from './problems.js';
 import { hardwareOf, wordsOf } from './words.js';
 
-type Bounds = Record<'lower' | 'upper', Float64Array>;
+type Bounds = Record<'lower' | 'upper', ArrayLike<number>>;
 
 const BACKENDS: BackendName[] = ['cpu', 'webgpu', 'gpujs'];
 /** Just large enough for a solve to use the kernels that a larger one does, and so to compile them. */
@@ -13,7 +13,9 @@ const WARM_UP_SIDE = 8;
 const WARM_UP_SWEEPS = 30;
 
 function overlap(a: Bounds, b: Bounds): boolean {
-  return a.lower.every((lower, state) => lower <= b.upper[state] && b.lower[state] <= a.upper[state]);
+  return Array.from(a.lower).every(
+    (lower, state) => lower <= b.upper[state] && b.lower[state] <= a.upper[state],
+  );
 }
 
 export async function race(
@@ -29,7 +31,7 @@ export async function race(
       await solve(gridModel({ side: WARM_UP_SIDE }), { backend, method: question.settings.method, signal });
       if (question.settings.model === 'formula')
         await problem({ backend, signal, maxSweeps: WARM_UP_SWEEPS });
-      const { findings: result } = await problem({ backend, signal });
+      const { work: result } = await problem({ backend, signal });
       const { status, elapsedMs, lower, upper } = result;
       const overlaps = earlier.every((bounds) => overlap(bounds, result));
       report({ backend, status, elapsedMs, overlaps, ...hardwareOf(result) });

@@ -1,21 +1,35 @@
-import { solve, type FormulaModel, type Model, type Result, type SolveOptions } from 'wessels';
+import { solve, type FormulaModel, type Model, type SolveOptions } from 'wessels';
 import type { Name } from '../../src/model/model.js';
 import type { Caption, Described, Findings } from '../../src/presentation/findings.js';
 import { questionText, type Question } from '../../src/presentation/words.js';
 import { analyse, type Wanted } from '../../src/solver/policy/analyse.js';
-import type { PropertyLine } from '../protocol.js';
+import type { PropertyLine, Work } from '../protocol.js';
 
 export type Run = Pick<
   SolveOptions,
   'backend' | 'signal' | 'onProgress' | 'method' | 'tolerance' | 'maxSweeps'
 >;
 
-/** All that the views and the downloads are made from. */
-export interface Solved {
+/** What the views and the downloads are made from. */
+export interface Drawing extends Pick<Caption, 'question'> {
   model: Described;
-  findings: Findings & Pick<Result, 'status' | 'sweeps' | 'elapsedMs' | 'backend' | 'adapter' | 'notices'>;
-  question: Caption['question'];
+  findings: Findings;
+}
+
+export interface Solved {
+  /** With the bounds of all states, or of all properties. */
+  work: Work & Record<'lower' | 'upper', ArrayLike<number>>;
+  /** One for each property, if there are any. */
+  drawings: (Drawing | undefined)[];
   properties?: PropertyLine[];
+}
+
+export function solvedAs(
+  model: Described,
+  findings: Findings & Omit<Work, 'stateCount'>,
+  question: string,
+): Solved {
+  return { work: { ...findings, stateCount: model.stateCount }, drawings: [{ model, findings, question }] };
 }
 
 /** A model with its question, ready for any backend. */
@@ -28,11 +42,15 @@ export function finite(
   wanted: Wanted<Name, Name> & { policyName?: string },
   names: Partial<Described> = {},
 ): Problem {
-  return async (run) => ({
-    model: { ...model, ...names },
-    findings: await (model.kind === 'formula'
-      ? solve(model, { ...criterion, ...run })
-      : analyse(model, { ...criterion, ...run }, wanted)),
-    question: questionText(model, { ...criterion, policy: wanted.policyName }),
-  });
+  return async (run) => {
+    const options = { ...criterion, ...run };
+    const findings = await (model.kind === 'formula'
+      ? solve(model, options)
+      : analyse(model, options, wanted));
+    return solvedAs(
+      { ...model, ...names },
+      findings,
+      questionText(model, { ...criterion, policy: wanted.policyName }),
+    );
+  };
 }

@@ -1,7 +1,6 @@
-import type { Result } from 'wessels';
 import { isSoftware } from '../../src/backends/software.js';
 
-export function hardwareOf({ adapter }: Pick<Result, 'adapter'>): { adapter: string; software: boolean } {
+export function hardwareOf({ adapter = '' }: { adapter?: string }): { adapter: string; software: boolean } {
   return { adapter, software: isSoftware(adapter) };
 }
 
