@@ -10,6 +10,6 @@ const TITLES = { robot: 'A robot among pits', retry: 'A sender on a battery', ru
 export const EXAMPLES = Object.fromEntries(
   Object.entries(TITLES).map(([name, title]) => [
     name,
-    { title, source: texts[`./${name}.prism`], properties: texts[`./${name}.props`] },
+    { title, source: texts[`./${name}.prism`], properties: texts[`./${name}.props`].trimEnd() },
   ]),
 );

@@ -22,6 +22,6 @@ export function makePropertyTable(
     if (!hasValue) row.cells[1].colSpan = NUMERIC.length;
     return row;
   });
-  const header = makeRow('th', ['Property: choose one to draw', 'Value', 'At least', 'At most'], NUMERIC);
+  const header = makeRow('th', ['Property to draw', 'Value', 'At least', 'At most'], NUMERIC);
   return makeScroller('Answers', make('table', {}, make('thead', {}, header), make('tbody', {}, ...rows)));
 }

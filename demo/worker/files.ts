@@ -1,7 +1,6 @@
 import { InputError } from 'wessels';
-import { readModel, type ReadOptions } from 'wessels/formats';
+import { readModel, readPolicy, type ReadOptions } from 'wessels/formats';
 import machine from '../../examples/machine.csv?raw';
-import { readPolicy } from '../../src/formats/output/read-policy.js';
 import type { Question, Settings } from '../protocol.js';
 import { READING_FIELDS, type ReadingField } from '../reading.js';
 import { finite, type Problem } from './solved.js';

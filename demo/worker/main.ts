@@ -42,8 +42,11 @@ async function solve(
   const drawn = drawings.findIndex((drawing) => drawing);
   last = { title: own || CATALOG[settings.model].title, drawings, drawn };
   const { status, sweeps, elapsedMs, backend, adapter, notices, stateCount } = work;
+  const done = { status, sweeps, elapsedMs, backend, notices, stateCount };
   return {
-    ...{ status, sweeps, elapsedMs, backend, notices, stateCount, properties, drawn },
+    ...done,
+    properties,
+    drawn,
     ...hardwareOf({ adapter }),
     gap: widestGap(work),
     picture: drawn < 0 ? undefined : await draw(drawn),

@@ -14,6 +14,7 @@ import { shownStates } from '../presentation/shown-states.js';
 import { analysisTables, boundCells, type TextTable } from '../presentation/tables.js';
 import {
   ENDINGS,
+  meansSentences,
   questionText,
   sizeOf,
   sizeText,
@@ -108,6 +109,7 @@ export function summaryOf(facts: Facts, flags: Asked): string[] {
     '',
     `${ENDINGS[status]}. ${gapSentence(facts.widestGap)}`,
     ...weightLines(facts),
+    ...meansSentences(facts.result.solvedBy),
     `${counted(sweeps, 'sweep')} in ${durationText(elapsedMs)} on ${backend} (${adapter}): ${backendReason}.`,
   ];
 }

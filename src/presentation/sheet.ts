@@ -135,7 +135,8 @@ export function sheetOf(model: Described, findings: Findings, most: number): She
     offsets.push(rows.length);
   }
   const actions = [...codes.keys()];
-  const needsMarginals = variables.length > 1 || sample.length < stateCount;
+  const isSummable = occupancy && !occupancy.upper.includes(Infinity);
+  const needsMarginals = isSummable && (variables.length > 1 || sample.length < stateCount);
   return {
     stateCount,
     names: states.map((state) => stateName(model, state) + (initial.has(state) ? INITIAL_MARK : '')),
@@ -143,7 +144,7 @@ export function sheetOf(model: Described, findings: Findings, most: number): She
     variables: variables.map((variable, n) => ({
       ...variable,
       values: states.map((state) => variable.values[state]),
-      marginal: occupancy && needsMarginals ? marginalOf(ranked[n], occupancy.values) : undefined,
+      marginal: needsMarginals ? marginalOf(ranked[n], occupancy.values) : undefined,
     })),
     quantities,
     policies,

@@ -1,5 +1,5 @@
 // The wording that the command, the report and the demo share.
-import type { Status } from '../solver/result.js';
+import type { Result, Status } from '../solver/result.js';
 import type { Described, Measure } from './findings.js';
 import { counted } from './numbers.js';
 
@@ -11,6 +11,23 @@ export const ENDINGS: Record<Status, string> = {
   'state-limit': 'Not converged: the state limit was reached',
   aborted: 'Not converged: interrupted',
 };
+
+const MEANS: Record<keyof NonNullable<Result['solvedBy']>, string> = {
+  graph: 'by graph search',
+  step: 'in one step each',
+  elimination: 'by elimination',
+  exact: 'in integer arithmetic',
+  backend: 'by iteration',
+};
+
+/** How the states were solved, unless the backend iterated on them all. */
+export function meansSentences(solvedBy: Result['solvedBy']): string[] {
+  const used = (Object.keys(MEANS) as (keyof typeof MEANS)[]).filter((means) => solvedBy?.[means]);
+  if (used.every((means) => means === 'backend')) return [];
+  return [
+    `States solved: ${used.map((means) => `${solvedBy![means].toLocaleString('en')} ${MEANS[means]}`).join(', ')}.`,
+  ];
+}
 
 export const MEASURES: Record<Measure, { title: string; column: string }> = {
   share: { title: 'Long-run share of time', column: 'share' },

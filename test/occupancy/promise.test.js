@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { createModel } from '../../src/node/index.js';
-import { occupancy } from '../../src/solver/occupancy/index.js';
+import { createModel, occupancy } from '../../src/node/index.js';
 import { backends } from '../support/backends.js';
 import { toArrays } from '../support/oracle.js';
 import { seeded } from '../support/random.js';
@@ -15,6 +14,8 @@ const KINDS = {
   'visits over a horizon': [{ discounted: true }, { horizon: 4 }],
   shares: [{}, { average: true }],
   'shares of a semi-Markov model': [{ timed: true }, { average: true }],
+  'visits with rare transitions': [{ rare: 10n ** 20n }, {}],
+  'shares of a nearly reducible chain': [{ rare: 10n ** 20n }, { average: true }],
 };
 
 /** Checks every state and a label against the oracle, and returns the result. */

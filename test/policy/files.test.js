@@ -21,7 +21,11 @@ const read = (text, name = 'p.csv', options) => readPolicy(new File([text], name
 test.each(['csv', 'json', 'npz'])(
   'a result in %s reads back as its policy, and as that of each stage',
   async (format) => {
-    const result = await solve(model, { horizon: 4, stagePolicies: true });
+    const result = await solve(model, {
+      horizon: 4,
+      stagePolicies: true,
+      terminalValues: [0, 0, 0, 90, 0, 0],
+    });
     expect(new Set(result.stagePolicies.map(String)).size).toBeGreaterThan(1);
     const bytes = await new Response(writeResult(model, result, format)).arrayBuffer();
     expect(await read(bytes, `r.${format}`)).toEqual(result.policy);
@@ -62,7 +66,7 @@ test.each([
   [table(...ROWS.slice(1)), /no action for state "s", which has 2/],
   [table('s,a,0.5', 's,-go,0.5'), /line 1: expected two columns/],
   [table('a', 'a'), /2 actions for 6 states/],
-  ['', /0 actions for 6 states/],
+  ['', /the file is empty/],
   ['{"status":"converged",', /not valid JSON/],
 ])('%j is refused', async (text, message) => {
   await expect(read(text)).rejects.toThrow(message);

@@ -3,14 +3,17 @@ import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { useBrowser } from '../browser/page.js';
-import { answer, csv, scratch } from '../support/cli.js';
+import { csv, scratch, start } from '../support/cli.js';
 
 const open = useBrowser();
 
 async function report(files, args, options) {
   const path = scratch(files);
   const given = args.map((arg) => (Object.hasOwn(files, arg) ? path(arg) : arg));
-  const result = await answer(['solve', ...given, '--out', path('report.html')]);
+  // The built command, because Vitest empties the style sheets that sources import.
+  const { status, stdout, stderr } = await start(['solve', ...given, '--json', '--out', path('report.html')])
+    .done;
+  expect(status, stderr).toBe(0);
   const page = await open('about:blank', { offline: true, ...options });
   const url = pathToFileURL(path('report.html')).href;
   page.on('request', (request) => request.url() !== url && page.faults.push(request.url()));
@@ -21,7 +24,7 @@ async function report(files, args, options) {
   });
   await page.goto(url);
   await page.waitForSelector('.states');
-  return { page, result };
+  return { page, result: JSON.parse(stdout) };
 }
 
 const texts = (page, selector) => page.locator(selector).allTextContents();

@@ -17,8 +17,10 @@ export class Layout {
   /** A state of the picture. The sliders stand at its values. */
   pivot = 0;
   private readonly drawn: number[];
+  private readonly choices: number[];
 
-  constructor({ names, variables, undrawn }: Sheet) {
+  constructor({ names, variables, undrawn, policies }: Sheet) {
+    this.choices = policies[0].codes;
     const hidden = new Set(undrawn);
     const isPlaced = (state: number) =>
       !hidden.has(state) && variables.every(({ values }) => Number.isFinite(values[state]));
@@ -33,9 +35,9 @@ export class Layout {
     const finest = numeric.toSorted((a, b) => b.levels.length - a.levels.length).slice(0, CANDIDATES);
     const candidates = numeric.filter((dimension) => finest.includes(dimension));
     const pairs = candidates.flatMap((across, n) => candidates.slice(n + 1).map((down) => [across, down]));
-    const sizes = pairs.map((pair) => this.fullest(pair).size);
+    const scores = pairs.map((pair) => this.richest(pair).score);
     const usable = numeric.length ? numeric : this.dimensions.slice(0, 2);
-    if (usable.length) this.setAxes(pairs[sizes.indexOf(Math.max(...sizes))] ?? usable);
+    if (usable.length) this.setAxes(pairs[scores.indexOf(Math.max(...scores))] ?? usable);
   }
 
   get sliders(): Dimension[] {
@@ -48,10 +50,10 @@ export class Layout {
     return this.drawn.filter((state) => sliders.every(({ ranks }) => ranks[state] === ranks[pivot]));
   }
 
-  /** Also sets the sliders to where the picture has the most states. */
+  /** Also sets the sliders to where the picture shows the most. */
   setAxes(axes: Dimension[]): void {
     this.axes = axes;
-    this.pivot = this.fullest(axes).pivot;
+    this.pivot = this.richest(axes).pivot;
   }
 
   /** Few combinations of values need be states, so the other sliders follow as little as they must. */
@@ -72,14 +74,19 @@ export class Layout {
     return isDrawn;
   }
 
-  private fullest(axes: Dimension[]): { pivot: number; size: number } {
+  /** The setting of the sliders with the most states, times the actions that are taken in them. */
+  private richest(axes: Dimension[]): { pivot: number; score: number } {
     const others = this.dimensions.filter((dimension) => !axes.includes(dimension));
-    const slices = new Map<string, { pivot: number; size: number }>();
+    const slices = new Map<string, { pivot: number; size: number; actions: Set<number> }>();
     for (const state of this.drawn) {
       const key = others.map(({ ranks }) => ranks[state]).join();
-      if (!slices.has(key)) slices.set(key, { pivot: state, size: 0 });
-      slices.get(key)!.size++;
+      const slice = slices.get(key) ?? { pivot: state, size: 0, actions: new Set() };
+      slices.set(key, slice);
+      slice.size++;
+      slice.actions.add(this.choices[state]);
     }
-    return [...slices.values()].reduce((best, slice) => (slice.size > best.size ? slice : best));
+    return [...slices.values()]
+      .map(({ pivot, size, actions }) => ({ pivot, score: size * actions.size }))
+      .reduce((best, slice) => (slice.score > best.score ? slice : best));
   }
 }

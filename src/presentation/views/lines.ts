@@ -149,6 +149,11 @@ export const showLines: Picture = (box, { sheet, layout, point, signal }) => {
   for (const panel of panelsOf(sheet)) {
     const curves = 'codes' in panel ? steps(sheet, panel, states) : band(panel, states);
     const plot = chart(box, panel.title, [across, places], curves, signal);
+    if ('kind' in panel && curves.data.some((curve) => curve.includes(null))) {
+      box.lastElementChild!.append(
+        make('figcaption', { class: 'legend' }, 'A gap stands for an infinite bound.'),
+      );
+    }
     cursors.push(plot.over.appendChild(make('div', { class: 'hairline' })));
     onArrows(plot.root, `${panel.title} by ${across.name}`, states.length, (dx) => moveTo(current + dx));
     onPointer(plot.over, (share) => moveTo(plot.valToIdx(left + share * (right - left))));

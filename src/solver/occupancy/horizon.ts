@@ -1,23 +1,22 @@
 import type { Mask } from '../../model/graph/graph.js';
+import type { Steps } from '../../model/graph/steps.js';
 import type { AnyModel } from '../../model/model.js';
 import { INPUT_ERROR } from '../../model/row-rules.js';
 import { above, UNDERFLOW, UNIT } from '../../rounding.js';
 import type { Run } from '../core/run.js';
-import { Pacer } from '../countable/pacer.js';
 import type { Estimate } from './enclosure.js';
 
 /** The expected (discounted) visits at steps 0 to horizon − 1. Nothing is subtracted, so every error stays relative. */
-export async function horizonVisits(
+export function* horizonVisits(
   model: AnyModel,
   stages: Int32Array[],
   start: Float64Array,
   { horizon, stopped, run }: { horizon: number; stopped?: Mask; run: Run },
-): Promise<Estimate> {
+): Steps<Estimate> {
   const { stateCount, stateOffsets, rowOffsets, targets, probabilities, rowScales, transitionDiscounts } =
     model;
   const values = start.slice();
   const arrivals = new Uint32Array(stateCount);
-  const pacer = new Pacer();
   let [now, next] = [start.slice(), new Float64Array(stateCount)];
   let [error, slack] = [0, 0];
   for (let step = 1; step < horizon && model.discount; step++) {
@@ -49,7 +48,7 @@ export async function horizonVisits(
     [now, next] = [next, now.fill(0)];
     arrivals.fill(0);
     run.sweeps++;
-    if (pacer.isDue) await pacer.pause();
+    yield;
   }
   return error < 1 / 4
     ? { values, relative: above(error * (1 + 4 * error)), slack: slack && above(2 * slack) }

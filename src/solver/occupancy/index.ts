@@ -1,4 +1,4 @@
-import { checkKeys, checkNumber } from '../../check.js';
+import { checkKeys } from '../../check.js';
 import type { AnyModel, Model } from '../../model/model.js';
 import { INPUT_ERROR } from '../../model/row-rules.js';
 import { sumError, UNIT } from '../../rounding.js';
@@ -15,7 +15,7 @@ import { chainOf } from './chain.js';
 import { Enclosure } from './enclosure.js';
 import { horizonVisits } from './horizon.js';
 import { sharesOf, visitsOf } from './measures.js';
-import { OCCUPANCY_KEYS, startOf, stateIndexer, type Occupancy, type OccupancyOptions } from './options.js';
+import { indexIn, OCCUPANCY_KEYS, startOf, type Occupancy, type OccupancyOptions } from './options.js';
 import { visitCounter } from './visits.js';
 
 /** A starting probability as read, its sum with the others, and the division by that. */
@@ -31,7 +31,7 @@ async function enclose(
   const { average, horizon } = options;
   const stopped = stopsOf(model, options)?.stopped;
   if (horizon !== undefined) {
-    const estimate = await horizonVisits(model, stages, start, { horizon, stopped, run });
+    const estimate = await run.complete(horizonVisits(model, stages, start, { horizon, stopped, run }));
     const enclosure = new Enclosure(model.stateCount);
     for (let state = 0; state < model.stateCount; state++) enclosure.set(state, estimate, state);
     return enclosure;
@@ -58,16 +58,16 @@ export async function occupancy<State, Action>(
   checkKeys(options, OCCUPANCY_KEYS, 'occupancy');
   checkPlacement(options);
   checkRunOptions(options);
-  checkNumber('valueFloor', options.valueFloor, 'a finite number, at least 0', (x) => x >= 0 && x < Infinity);
   checkCriterion(model, options);
   const run = new Run(options);
   const stages = stagesOf(model, policy, options.horizon);
   const start = startOf(model, options);
   const asked = asAsked(model, options);
-  const { backend, device } =
-    options.horizon === undefined ? options : { backend: 'cpu' as const, device: undefined };
+  const { backend, device, adapter, threads } = options;
+  const placement =
+    options.horizon === undefined ? { backend, device, adapter, threads } : { backend: 'cpu' as const };
   const transitions = (model.targets.length * model.stateCount) / Math.max(1, model.rewards.length);
-  const engine = await Engine.open({ backend, device }, Math.ceil(transitions));
+  const engine = await Engine.open(placement, Math.ceil(transitions));
   try {
     const enclosure = await enclose(asked, stages, start, options, { engine, run });
     for (let state = 0; state < model.stateCount; state++) {
@@ -85,23 +85,22 @@ export async function occupancy<State, Action>(
       return [name, intervalOf(low, Math.min(most, high))];
     });
     const isDiscounted = asked.discount < 1 || asked.transitionDiscounts?.some((own) => own > 0 && own < 1);
-    const { backend: name, backendReason, adapter, sweeps, elapsedMs } = engine.report(run);
+    const report = engine.report(run);
     const data: Omit<Occupancy, 'at'> = {
-      status: new Accuracy(options).isMet(lower, upper) ? 'converged' : (run.stopped(2) ?? 'precision-limit'),
+      status: new Accuracy(options).isMet(lower, upper) ? 'converged' : run.ending,
       measure: options.average ? 'share' : isDiscounted ? 'discounted-visits' : 'visits',
       ...withValues({ lower, upper }),
       labels: Object.fromEntries(labels),
-      backend: name,
-      backendReason:
-        options.horizon === undefined ? backendReason : 'visits over a horizon are added up on the CPU',
-      adapter,
-      sweeps,
-      elapsedMs,
+      ...report,
+      ...(options.horizon !== undefined && {
+        backendReason: 'visits over a horizon are added up on the CPU',
+      }),
       notices: run.notices,
     };
-    const indexOf = stateIndexer({ states: model.states, stateCount: model.stateCount });
+    // Only the names are kept, so that the result does not hold the transitions in memory.
+    const names = { states: model.states, stateCount: model.stateCount };
     // Not enumerable, so that the rest can be posted from a worker.
-    const at = (state: State) => intervalOf(lower[indexOf(state)], upper[indexOf(state)]);
+    const at = (state: State) => intervalOf(lower[indexIn(names, state)], upper[indexIn(names, state)]);
     return Object.defineProperty(data, 'at', { value: at }) as Occupancy<State>;
   } finally {
     engine.dispose();

@@ -42,7 +42,12 @@ class Progress {
   }
 }
 
-async function findLifetimes(engine: Engine, run: Run, chain: Chain): Promise<Lifetimes> {
+async function findLifetimes(
+  engine: Engine,
+  run: Run,
+  chain: Chain,
+  isSpent: () => boolean,
+): Promise<Lifetimes> {
   const known = lifetimesByExits(chain);
   if (known.longest <= SHORT_LIFE) return known;
   const [proposal, residual] = [new Float64Array(chain.size).fill(1), new Float64Array(chain.size)];
@@ -52,7 +57,7 @@ async function findLifetimes(engine: Engine, run: Run, chain: Chain): Promise<Li
     const left = residual.reduce((most, r) => Math.max(most, Math.abs(r)), 0);
     const reach = proposal.reduce((most, xi) => Math.max(most, xi));
     // The residual stays near 1 for as long as the proposal is still growing to its size.
-    const isOver = run.stopped(2) || !progress.record(left / reach) || reach > LONGEST_LIFE;
+    const isOver = isSpent() || !progress.record(left / reach) || reach > LONGEST_LIFE;
     if (left <= 2 * LIFETIME_RESIDUAL || isOver) return proved.longest < known.longest ? proved : known;
     const correction = await searchCorrection(engine, run, {
       matrix: chain,
@@ -78,8 +83,10 @@ export async function iterateVisits(
   chain: Chain,
   start: Float64Array,
   aimAt: (visits: Float64Array) => Aim,
+  givesUp: () => boolean,
 ): Promise<Estimate> {
-  const lifetimes = await findLifetimes(engine, run, chain);
+  const isSpent = () => run.stopped(2) !== undefined || givesUp();
+  const lifetimes = await findLifetimes(engine, run, chain, isSpent);
   if (lifetimes.longest === Infinity) return { values: start, relative: 0, slack: Infinity };
   const inflows = transposed(chain);
   let x = start;
@@ -90,7 +97,7 @@ export async function iterateVisits(
     const { allowance, ...estimate } = proveVisits(x, residual, lifetimes, aim);
     run.sweeps++;
     if (!best || estimate.slack <= Math.max(best.slack, aim.slack)) best = estimate;
-    if (estimate.slack <= aim.slack || run.stopped(2) || !progress.record(estimate.slack)) return best;
+    if (estimate.slack <= aim.slack || isSpent() || !progress.record(estimate.slack)) return best;
 
     // Weighed by x, a small state counts for as much as a large one, down to the level where x is mostly error.
     let level = 0;

@@ -2,7 +2,7 @@ import { show, toFloats } from '../../check.js';
 import { InputError } from '../../errors.js';
 import type { Model, Name } from '../../model/model.js';
 import { describeState } from '../../model/names.js';
-import { stateKey } from '../../model/state-key.js';
+import { indexOfState } from '../../model/states/lookup.js';
 import { sumRange } from '../../rounding.js';
 import type { SolveOptions } from '../options.js';
 import type { Interval } from '../policy/intervals.js';
@@ -21,6 +21,8 @@ const QUESTION_KEYS = ['reach', 'avoid', 'until', 'average', 'horizon'] as const
 const WORK_KEYS = [
   'backend',
   'device',
+  'adapter',
+  'threads',
   'method',
   'maxSweeps',
   'timeLimitMs',
@@ -32,7 +34,9 @@ export const OCCUPANCY_KEYS = [...START_KEYS, ...QUESTION_KEYS, ...WORK_KEYS, ..
 
 /** The options of `occupancy`. The process stops at the states of `reach`, `avoid` and `until`. */
 export interface OccupancyOptions<State = Name>
-  extends Start<State>, Pick<SolveOptions, (typeof QUESTION_KEYS)[number] | (typeof WORK_KEYS)[number]> {
+  extends
+    Start<State>,
+    Pick<SolveOptions<State>, (typeof QUESTION_KEYS)[number] | (typeof WORK_KEYS)[number]> {
   /** Stop when upper − lower is at most this in every state. */
   tolerance?: number;
   /** Stop when it is at most this times the state's occupancy, or `valueFloor`. 1e-6 if neither is given. */
@@ -67,7 +71,7 @@ export interface Occupancy<State = Name> extends Pick<
 const LOOSEST_SHARED = 1e-6;
 
 /** What applies to the occupancy among the options of a solve. */
-export function occupancyOptions(options: SolveOptions & { valueFloor?: number }): OccupancyOptions<never> {
+export function occupancyOptions<State>(options: SolveOptions<State>): OccupancyOptions<State> {
   const { tolerance = Infinity, relativeTolerance, valueFloor } = options;
   return {
     ...Object.fromEntries([...QUESTION_KEYS, ...WORK_KEYS].map((key) => [key, options[key]])),
@@ -77,15 +81,14 @@ export function occupancyOptions(options: SolveOptions & { valueFloor?: number }
   };
 }
 
-/** Finds states by the model's own names. */
-export function stateIndexer<State>({ states, stateCount }: Pick<Model<State>, 'states' | 'stateCount'>) {
-  let indices: Map<string | number, number> | undefined;
-  return (state: State): number => {
-    if (states) indices ??= new Map(Array.from(states, (name, index) => [stateKey(name), index]));
-    const index = indices ? indices.get(stateKey(state)) : state;
-    if (typeof index === 'number' && index >>> 0 === index && index < stateCount) return index;
-    throw new InputError(`The model has no state ${show(state)}.`);
-  };
+/** The index of a state, by the model's own name. */
+export function indexIn<State>(
+  { states, stateCount }: Pick<Model<State>, 'states' | 'stateCount'>,
+  state: State,
+): number {
+  const index = states ? indexOfState(states, state) : state;
+  if (typeof index === 'number' && index >>> 0 === index && index < stateCount) return index;
+  throw new InputError(`The model has no state ${show(state)}.`);
 }
 
 /** As for a row of the model. */
@@ -97,9 +100,8 @@ function distributionOf<State>(
 ) {
   let chances: Float64Array = new Float64Array(model.stateCount);
   if (given instanceof Map) {
-    const indexOf = stateIndexer(model);
     const listed = toFloats('distribution', [...given.values()]);
-    [...given.keys()].forEach((state, n) => (chances[indexOf(state)] += listed[n]));
+    [...given.keys()].forEach((state, n) => (chances[indexIn(model, state)] += listed[n]));
   } else chances = toFloats('distribution', given as ArrayLike<number>, model.stateCount);
   const bad = chances.findIndex((chance) => !(chance >= 0 && chance <= 1 + SUM_SLACK));
   if (bad >= 0) {
@@ -122,7 +124,7 @@ export function startOf<State>(
     throw new InputError('Give only one of from and distribution.');
   if (distribution !== undefined) return distributionOf(model, distribution);
   const usual = model.initialStates?.length ? Array.from(model.initialStates) : [0];
-  const states = new Set(from === undefined ? usual : [stateIndexer(model)(from)]);
+  const states = new Set(from === undefined ? usual : [indexIn(model, from)]);
   const chances = new Float64Array(model.stateCount);
   for (const state of states) chances[state] = 1 / states.size;
   return chances;

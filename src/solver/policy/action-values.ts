@@ -69,11 +69,11 @@ export function actionValues<State, Action>(
 /** The values with one step of the horizon gone. */
 async function afterFirstStep<State, Action>(
   model: Model<State, Action>,
-  options: SolveOptions,
+  options: SolveOptions<unknown>,
   stops?: Stops,
   policy?: Policies<State, Action>,
 ): Promise<Bounds> {
-  const rest = { ...options, horizon: options.horizon! - 1, stagePolicies: undefined };
+  const rest = { ...options, horizon: options.horizon! - 1, stagePolicies: undefined, focus: undefined };
   const stages = policy && stagesOf(model, policy, options.horizon);
   if (rest.horizon > 0) {
     return stages
@@ -96,7 +96,7 @@ async function afterFirstStep<State, Action>(
 export async function compareActions<State, Action>(
   model: Model<State, Action>,
   result: Result<State, Action>,
-  options: SolveOptions & { policy?: Policies<State, Action> } = {},
+  options: SolveOptions<State> & { policy?: Policies<State, Action> } = {},
 ): Promise<ActionComparison> {
   checkResult('compareActions', model, result);
   checkKeys(options, [...SOLVE_KEYS, 'policy'], 'compareActions');

@@ -25,7 +25,7 @@ export type Analysis<State, Action> = Omit<Result, 'at' | 'policyAt'> &
 
 export async function analyse<State, Action>(
   model: Model<State, Action>,
-  options: SolveOptions,
+  options: SolveOptions<State>,
   wanted: Wanted<State, Action>,
 ): Promise<Analysis<State, Action>> {
   const { policy, from, distribution } = wanted;

@@ -87,7 +87,7 @@ function changesOf<State, Action>(
 }
 
 /** The options, with as much of their limits as the work so far has left. */
-export function remaining<Options extends SolveOptions>(options: Options, run: Run): Options {
+export function remaining<Options extends SolveOptions<unknown>>(options: Options, run: Run): Options {
   const { timeLimitMs, maxSweeps } = options;
   return {
     ...options,
@@ -100,7 +100,7 @@ export function remaining<Options extends SolveOptions>(options: Options, run: R
 export async function compareWithVisits<State, Action>(
   model: Model<State, Action>,
   policy: Policies<State, Action>,
-  options: SolveOptions & Start<State>,
+  options: SolveOptions<State> & Start<State>,
 ): Promise<{ comparison: PolicyComparison<State, Action>; visits: Occupancy<State> }> {
   checkModel(model);
   checkKeys(options, [...SOLVE_KEYS.filter((key) => key !== 'checkpoint'), ...START_KEYS], 'comparePolicy');
@@ -141,7 +141,7 @@ export async function compareWithVisits<State, Action>(
 export async function comparePolicy<State, Action>(
   model: Model<State, Action>,
   policy: Policies<State, Action>,
-  options: SolveOptions & Start<State> = {},
+  options: SolveOptions<State> & Start<State> = {},
 ): Promise<PolicyComparison<State, Action>> {
   return (await compareWithVisits(model, policy, options)).comparison;
 }

@@ -1,8 +1,10 @@
 import { checkKeys } from '../../check.js';
 import type { AnyModel, Model } from '../../model/model.js';
+import { focused } from '../accuracy.js';
 import { CRITERION_KEYS, PLACEMENT_KEYS, RUN_KEYS, toleranceOf } from '../check-options.js';
 import { Run } from '../core/run.js';
 import { Pacer } from '../countable/pacer.js';
+import { statesOf } from '../criteria/index.js';
 import { withLookup, type ResultData } from '../lookup.js';
 import type { SolveOptions } from '../options.js';
 import type { Result } from '../result.js';
@@ -20,10 +22,10 @@ export const SOLVE_KEYS = [...CRITERION_KEYS, ...PLACEMENT_KEYS, ...RUN_KEYS];
 async function evaluateStages(
   model: AnyModel,
   stages: Int32Array[],
-  options: SolveOptions,
+  options: SolveOptions<unknown>,
 ): Promise<ResultData> {
   const run = new Run(options);
-  const last = await solve(restrict(model, stages.at(-1)!), { ...options, horizon: 1 });
+  const last = await solve(restrict(model, stages.at(-1)!), { ...options, horizon: 1, focus: undefined });
   const { rho: _rho, rhoStar: _rhoStar, rewardBound: _rewardBound, ...result } = last;
   const stops = stopsOf(model, options);
   const pacer = new Pacer();
@@ -43,7 +45,9 @@ async function evaluateStages(
     [lower, upper] = [step(lower, -1), step(upper, 1)];
     if (pacer.isDue) await pacer.pause();
   }
-  const tolerance = toleranceOf(options, options.reach === undefined ? typicalReward(model) : 1);
+  const focus = options.focus === undefined ? undefined : statesOf(model, 'focus', options.focus);
+  const typical = options.reach === undefined ? typicalReward(model) : 1;
+  const tolerance = focused(model, toleranceOf(options, typical), focus);
   return {
     ...result,
     status: judge({ status: run.stopped(0) ?? 'converged', lower, upper }, tolerance, model.weights),
@@ -59,7 +63,7 @@ async function evaluateStages(
 export async function evaluatePolicy<State, Action>(
   model: Model<State, Action>,
   policy: Policies<State, Action>,
-  options: SolveOptions = {},
+  options: SolveOptions | SolveOptions<State> = {},
 ): Promise<Result<State, Action>> {
   checkModel(model);
   checkKeys(options, SOLVE_KEYS, 'evaluatePolicy');

@@ -53,17 +53,27 @@ function corners(a: number[], b: number[], combine: (x: number, y: number) => nu
 export async function relativeActionValues(
   given: AnyModel,
   { policy, values }: Result<unknown, unknown>,
-  options: SolveOptions,
+  options: SolveOptions<unknown>,
 ): Promise<(Bounds & { anchor: number }) | undefined> {
   const model = { ...given, discount: 1, weights: undefined };
   const anchor = anchorOf(model, policy);
   // After an action that may end the process there is no cycle to measure from.
   if (anchor === undefined || model.rowMasses) return undefined;
-  const { backend, device, method, signal, timeLimitMs, maxSweeps } = options;
+  const { backend, device, adapter, threads, method, signal, timeLimitMs, maxSweeps } = options;
   async function totals(paid: AnyModel, relativeTolerance: number): Promise<Bounds> {
     // With no row, the anchor ends the process.
     const chain = restrict(paid, policy.with(anchor!, -1));
-    const limits = { backend, device, method, signal, timeLimitMs, maxSweeps, relativeTolerance };
+    const limits = {
+      backend,
+      device,
+      adapter,
+      threads,
+      method,
+      signal,
+      timeLimitMs,
+      maxSweeps,
+      relativeTolerance,
+    };
     const { lower, upper } = await solve({ ...chain, durations: undefined }, limits);
     return { lower: lookAhead(paid, lower, -1), upper: lookAhead(paid, upper, 1) };
   }

@@ -11,7 +11,7 @@ export interface Stops {
   target: Mask;
 }
 
-export function stopsOf(model: AnyModel, { reach, avoid, until }: Criterion): Stops | undefined {
+export function stopsOf(model: AnyModel, { reach, avoid, until }: Criterion<unknown>): Stops | undefined {
   if (until !== undefined) {
     const target = statesOf(model, 'until', until);
     return { target, stopped: target };
@@ -23,19 +23,22 @@ export function stopsOf(model: AnyModel, { reach, avoid, until }: Criterion): St
 }
 
 /** The model without its discounts, unless the criterion is one that has them. */
-export function asAsked<Model extends AnyModel>(model: Model, { reach, until, average }: Criterion): Model {
+export function asAsked<Model extends AnyModel>(
+  model: Model,
+  { reach, until, average }: Criterion<unknown>,
+): Model {
   const isDiscounted = reach === undefined && until === undefined && !average;
   return isDiscounted ? model : { ...model, discount: 1, transitionDiscounts: undefined, weights: undefined };
 }
 
 /** What a state is worth where the process stops. */
-export const stopValue = ({ reach }: Criterion, { target }: Stops, state: number) =>
+export const stopValue = ({ reach }: Criterion<unknown>, { target }: Stops, state: number) =>
   reach === undefined ? 0 : target[state];
 
 /** The value of each row, if the states that follow have these values; rounded to a side as by `lookAhead`. */
 export function rowValues(
   model: AnyModel,
-  criterion: Criterion,
+  criterion: Criterion<unknown>,
   stops: Stops | undefined,
   next: Float64Array,
   side: -1 | 0 | 1,
