@@ -118,7 +118,7 @@ test('a bad file is explained in the page, and a name that holds HTML stays text
   await choose(page, `${html}.csv`, csv('a,go,a,half,1'));
   await page.getByRole('alert').getByText('line 2').waitFor();
   expect(await page.textContent('#error')).toContain(html);
-  expect(await page.getByRole('button', { name: 'CSV' }).isDisabled()).toBe(true);
+  expect(await page.getByRole('button', { name: 'CSV', exact: true }).isDisabled()).toBe(true);
 
   await choose(page, 'model.csv.gz', gzipSync(csv(`${html},${html},${html},1,1`)));
   expect(await outcome(page)).toMatch(/^Solved/);
@@ -176,7 +176,7 @@ test('a message names fields and not flags, and unfolds them', async () => {
   expect((await page.textContent('#error')).match(/--\w+/g)).toEqual(['--odd']);
   await page.getByLabel('End with what a row lacks of 1').check();
   await outcome(page);
-  expect(Number((await rowsOf(page, '.states'))[0][2])).toBeCloseTo(1 / 0.65, 2);
+  expect(Number((await rowsOf(page, '.states'))[0][2])).toBeCloseTo(0.7 / (1 - 0.5 * 0.7), 2);
 });
 
 test('the PRISM editor answers its examples, draws the chosen property, and marks the line of an error', async () => {

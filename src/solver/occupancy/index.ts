@@ -66,8 +66,7 @@ export async function occupancy<State, Action>(
   const { backend, device, adapter, threads } = options;
   const placement =
     options.horizon === undefined ? { backend, device, adapter, threads } : { backend: 'cpu' as const };
-  const transitions = (model.targets.length * model.stateCount) / Math.max(1, model.rewards.length);
-  const engine = await Engine.open(placement, Math.ceil(transitions));
+  const engine = await Engine.open(placement);
   try {
     const enclosure = await enclose(asked, stages, start, options, { engine, run });
     for (let state = 0; state < model.stateCount; state++) {

@@ -48,7 +48,7 @@ function systemOf({ matrix, residual, sizes }: Correction): System {
 }
 
 /** An approximate d with d = residual + matrix·d, or undefined if the search diverged. */
-export function searchCorrection(
+export async function searchCorrection(
   engine: Engine,
   run: Run,
   wanted: Correction,
@@ -57,28 +57,26 @@ export function searchCorrection(
   const { stateCount, rewardScale } = system;
   const contraction = { rho: 1 - 1 / wanted.longest, rhoStar: 0, rewardBound: rewardScale };
   const problem = { system, stateCount, rowCount: stateCount, sign: 1 as const, ...contraction };
-  return (async (backend) => {
-    const session = await backend.load(system);
-    try {
-      // At w = 0 the exact pass just hands the rewards to the search, whatever the rows sum to.
-      const certificate = await session.proof.certify({ typical: rewardScale });
-      run.sweeps++;
-      const round = await searchRound(problem, session, run, METHODS[wanted.method](), {
-        certificate,
-        extrapolates: false,
-        noise: 0,
-        target: () => wanted.share * rewardScale,
-        patience: Math.max(LEAST_PATIENCE, run.sweeps),
-        interrupted: () => false,
-        observe: (_, { max, min }) =>
-          run.report({ width: Infinity, proved: false, supNorm: max, infNorm: min }),
-      });
-      if (round.ending === 'diverged') return undefined;
-      session.proof.fold('values', round.vector, 0, Math.min(round.size, VALUE_LIMIT));
-      const correction = await session.proof.readValues();
-      return wanted.sizes ? correction.map((d, state) => d * wanted.sizes![state]) : correction;
-    } finally {
-      session.dispose();
-    }
-  })(engine.placed.backend);
+  const session = await engine.placed.backend.load(system);
+  try {
+    // At w = 0 the exact pass just hands the rewards to the search, whatever the rows sum to.
+    const certificate = await session.proof.certify({ typical: rewardScale });
+    run.sweeps++;
+    const round = await searchRound(problem, session, run, METHODS[wanted.method](), {
+      certificate,
+      extrapolates: false,
+      noise: 0,
+      target: () => wanted.share * rewardScale,
+      patience: Math.max(LEAST_PATIENCE, run.sweeps),
+      interrupted: () => false,
+      observe: (_, { max, min }) =>
+        run.report({ width: Infinity, proved: false, supNorm: max, infNorm: min }),
+    });
+    if (round.ending === 'diverged') return undefined;
+    session.proof.fold('values', round.vector, 0, Math.min(round.size, VALUE_LIMIT));
+    const correction = await session.proof.readValues();
+    return wanted.sizes ? correction.map((d, state) => d * wanted.sizes![state]) : correction;
+  } finally {
+    session.dispose();
+  }
 }
