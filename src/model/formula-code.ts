@@ -23,6 +23,9 @@ const DECLARATIONS = ['fn', 'const', 'struct', 'alias'];
 /** Each would let a function depend on more than its arguments, or change how the kernels are compiled. */
 const REFUSED = ['var', 'override', 'enable', 'requires', 'diagnostic'];
 
+/** The built-in functions by which lanes meet. Not every compiler refuses them where only some lanes arrive. */
+const COLLECTIVE = /^((workgroup|storage|texture)Barrier|workgroupUniformLoad|(subgroup|quad)[A-Z]\w*)$/;
+
 /** An error at an offset of the user's text. */
 export function codeError(text: string, offset: number, problem: string): InputError {
   const lines = text.slice(0, offset).split('\n');
@@ -56,7 +59,10 @@ function blankComments(source: string): string {
 }
 
 /** The names declared at module scope, and the offsets of the members of structures. */
-function outline(text: string): { declared: Set<string>; members: Set<number> } {
+function outline(
+  text: string,
+  tableNames: readonly string[],
+): { declared: Set<string>; members: Set<number> } {
   const tokens = [...text.matchAll(TOKEN)];
   const [declared, members] = [new Set<string>(), new Set<number>()];
   const open: number[] = [];
@@ -80,12 +86,21 @@ function outline(text: string): { declared: Set<string>; members: Set<number> } 
     }
   });
   if (open.length > 0) throw codeError(text, open.at(-1)!, 'this { is never closed');
+  const call = tokens.find(
+    ({ 0: token }, n) =>
+      COLLECTIVE.test(token) &&
+      tokens[n + 1]?.[0] === '(' &&
+      !declared.has(token) &&
+      !tableNames.includes(token),
+  );
+  if (call)
+    throw codeError(text, call.index, `a formula cannot call ${call[0]}, which involves other states' lanes`);
   return { declared, members };
 }
 
 export function readCode(source: string, tableNames: readonly string[]): Code {
   const text = blankComments(source.replace(LINE_BREAK, '\n'));
-  const { declared, members } = outline(text);
+  const { declared, members } = outline(text, tableNames);
   if (!declared.has('transition')) {
     throw new InputError('The code needs fn transition(state: u32, action: u32, event: u32) -> Outcome.');
   }

@@ -19,19 +19,24 @@ async function refusal(changes) {
 }
 
 test.each([
-  ['const a = 1;\n/* é\n😀 */ const b = c;', "line 3, column 17 of the code: unresolved value 'c'"],
+  ['const a = 1;\n/* é\n😀 */ const b = c;', /line 3, column 17 of the code: \w.* ['`]c['`]/],
   ['const a = 1;\r\n// note\r\n  const b = ;', 'line 3, column 13 of the code'],
   ['// note\r  const b = ;', 'line 2, column 13 of the code'],
   // Names of the kernels are not there to be used.
-  ['const a = LANES;', "line 1, column 11 of the code: unresolved value 'LANES'"],
-  [
-    'fn f() { atomicStore(&control.states, 0); }',
-    "line 1, column 23 of the code: unresolved value 'control'",
-  ],
+  ['const a = LANES;', /line 1, column 11 of the code: \w.* ['`]LANES['`]/],
+  ['fn f() { atomicStore(&control.states, 0); }', /line 1, column 23 of the code: \w.* ['`]control['`]/],
   ['var<private> count: u32;', 'line 1, column 1 of the code: a formula cannot have var'],
   [
     '\n @group(0) @binding(1) var<storage> x: u32;',
     'line 2, column 2 of the code: a formula takes no attributes',
+  ],
+  [
+    'fn f(a: u32) -> u32 { return a + 1.0f; }',
+    /line 1, column \d+ of the code: .*(operator \+|Operation Add)/,
+  ],
+  [
+    'fn f(a: u32) -> u32 { return subgroupAdd(a); }',
+    'column 30 of the code: a formula cannot call subgroupAdd',
   ],
   ['enable f16;', 'cannot have enable'],
   ['/* /* */', 'line 1, column 1 of the code: this comment never ends'],
@@ -41,12 +46,15 @@ test.each([
   ['fn rewardIndex(s: u32, a: u32) -> u32 { return 0; }', 'give both or neither'],
   ['struct Outcome { next: u32 }', 'declares a name that is taken'],
 ])('the code %j is refused', async (code, message) => {
-  expect(await refusal({ code: `${code}\n${TRANSITION}` })).toContain(message);
+  expect(await refusal({ code: `${code}\n${TRANSITION}` })).toMatch(message);
 });
 
 test.each([
   [{ code: '// fn transition' }, 'The code needs fn transition'],
-  [{ code: TRANSITION.replace('return', 'workgroupBarrier(); return') }, 'uniform control flow'],
+  [
+    { code: TRANSITION.replace('return', 'workgroupBarrier(); return') },
+    'a formula cannot call workgroupBarrier',
+  ],
   [{ code: undefined }, 'needs code'],
   [{ events: 2 }, 'has no option "events"'],
   [{ stateCount: 2 ** 30 + 1 }, 'stateCount must be a whole number from 1 to 1073741824'],

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { packHeader, tableBytes } from '../../src/backends/webgpu/formula/tables.js';
+import { expandFormula } from '../../src/backends/webgpu/formula/expand.js';
 import { RECORD_BYTES } from '../../src/backends/webgpu/record.js';
 import { openWebGpu } from '../../src/backends/webgpu/index.js';
 import { formulaToSolve } from '../../src/cli/families.js';
@@ -102,6 +103,34 @@ test('a reward beyond what the validation saw is noticed', async () => {
   device.queue.writeBuffer(tables, 0, header);
   await expect(prepared.solve()).rejects.toThrow('other results than when it was validated');
   prepared.dispose();
+});
+
+test.each([[{ first: 70, last: 75 }], [{ first: 0, last: 64 }], [{ first: 100, last: 169 }]])(
+  'the states %j are expanded as they are in the whole',
+  async (range) => {
+    const model = tandemFormula(QUEUES);
+    const whole = await toStoredModel(model, { device });
+    const part = await expandFormula(model, () => true, { device, range });
+    const [firstRow, endRow] = [whole.stateOffsets[range.first], whole.stateOffsets[range.last]];
+    expect(part.stateCount).toBe(range.last - range.first);
+    expect(part.rewards).toEqual(whole.rewards.subarray(firstRow, endRow));
+    expect(part.targets).toEqual(
+      whole.targets.subarray(whole.rowOffsets[firstRow], whole.rowOffsets[endRow]),
+    );
+  },
+);
+
+test('storing a formula obeys its signal and its time limit, and frees the device', async () => {
+  const large = gridFormula({ side: 3000 });
+  const controller = new AbortController();
+  const last = seen.submits + 4;
+  faults.skipSubmit = (submit) => void (submit === last && controller.abort('enough'));
+  await expect(toStoredModel(large, { device, signal: controller.signal })).rejects.toBe('enough');
+  expect(seen.submits).toBe(last);
+  await expect(toStoredModel(large, { device, timeLimitMs: 20 })).rejects.toMatchObject({
+    name: 'TimeoutError',
+  });
+  expect(seen.liveBytes).toBe(0);
 });
 
 test('what cannot fit is refused before anything is allocated', async () => {

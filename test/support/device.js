@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gpus } from '../../src/node/dawn.js';
 
 /** A new device with the default limits and no optional feature. The caller destroys it. */
@@ -26,6 +27,8 @@ function intercept(object, replacements) {
  *
  *     loseDevice(submit)   skipSubmit(submit)   skipDispatch(dispatch)   shortenDispatch(dispatch)
  *     skipWrite(write, bytes)   skipCopy(copy, bytes)   failAllocation(allocation, bytes)
+ *
+ * `faults.latencyMs` delays every readback.
  */
 export async function watchedDevice(faults = {}) {
   const device = await requestPlainDevice();
@@ -39,6 +42,8 @@ export async function watchedDevice(faults = {}) {
     bytesUp: 0,
     /** The size of each readback. */
     readbacks: [],
+    /** How often the last readback under way came back, leaving the device with nothing to do. */
+    drains: 0,
     liveBuffers: new Set(),
     liveBytes: 0,
     peakBytes: 0,
@@ -95,8 +100,18 @@ function watchEncoders(device, seen, faults) {
 
 function watchBuffers(device, seen, faults) {
   const scopes = [];
+  let mapping = 0;
   const onBuffer = (buffer, size) => ({
-    mapAsync: (map, mode, offset = 0, bytes = size) => (seen.readbacks.push(bytes), map(mode, offset, bytes)),
+    async mapAsync(map, mode, offset = 0, bytes = size) {
+      seen.readbacks.push(bytes);
+      mapping++;
+      try {
+        await map(mode, offset, bytes);
+        if (faults.latencyMs) await sleep(faults.latencyMs);
+      } finally {
+        if (--mapping === 0) seen.drains++;
+      }
+    },
     destroy(destroy) {
       if (seen.liveBuffers.delete(buffer)) seen.liveBytes -= size;
       destroy();

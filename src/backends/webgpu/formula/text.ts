@@ -50,9 +50,9 @@ export function rowText(model: FormulaModel, use: 'exact' | 'search' | 'tiles'):
 /** Lines that complete the code without the kernels, each with what an error in it means. */
 function scaffold({ code, tables }: FormulaModel): { line: string; meaning: string }[] {
   const use = (signature: string, statement: string) => ({
-    // In a branch, as in the kernels, where a barrier would be illegal.
-    line: `if (lane > 0) { ${statement}; }`,
-    meaning: `The code must have fn ${signature}, with no effect but its result`,
+    // A function each, since naga places an error at the start of its function.
+    line: `fn wessels_${signature.split('(')[0]}(lane: u32) { ${statement}; }`,
+    meaning: `The code must have fn ${signature}`,
   });
   const whole = 'The code is incomplete, or declares a name that is taken';
   return [
@@ -61,8 +61,6 @@ function scaffold({ code, tables }: FormulaModel): { line: string; meaning: stri
       line: `fn ${name}(index: u32) -> ${typeOf(table)} { return 0; }`,
       meaning: `WGSL does not allow a table to be called ${name}`,
     })),
-    { line: '@compute @workgroup_size(1)', meaning: whole },
-    { line: 'fn wessels_check(@builtin(local_invocation_index) lane: u32) {', meaning: whole },
     use(
       'transition(state: u32, action: u32, event: u32) -> Outcome',
       'let result: Outcome = transition(lane, lane, lane)',
@@ -70,8 +68,17 @@ function scaffold({ code, tables }: FormulaModel): { line: string; meaning: stri
     ...OPTIONAL.filter(({ name }) => code.declared.includes(name)).map(({ name, type }) =>
       use(`${name}(state: u32, action: u32) -> ${type}`, `let result: ${type} = ${name}(lane, lane)`),
     ),
-    { line: '}', meaning: whole },
   ];
+}
+
+/**
+ * A compiler's message without its quotation of the code. Tint's says all in its first line. naga's begins with a line
+ * break and a heading, and may give the cause in notes at its end.
+ */
+function gistOf(message: string): string {
+  const [first, ...rest] = message.trim().split('\n');
+  const notes = rest.flatMap((line) => /^\s+= (.*)/.exec(line)?.[1] ?? []);
+  return [first.replace(/^Shader .*?error: /, ''), ...notes].join(': ');
 }
 
 /**
@@ -89,7 +96,7 @@ export async function checkCode(gpu: Gpu, model: FormulaModel): Promise<void> {
   await gpu.watch(() => (module = gpu.device.createShaderModule({ code })));
   const error = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
   if (!error) return;
-  const [problem] = error.message.split('\n');
+  const problem = gistOf(error.message);
   const index = added.length - 1 - (code.split('\n').length - error.lineNum);
   if (index >= 0) throw new InputError(`${added[Math.min(index, added.length - 1)].meaning} (${problem}).`);
   const lineStart = text
