@@ -14,6 +14,7 @@ const entry = {
   node: 'src/node/index.ts',
   models: 'src/families/index.ts',
   formats: 'src/formats/index.ts',
+  mpi: 'src/mpi/index.ts',
   cli: 'src/cli/main.ts',
 };
 

@@ -28,7 +28,7 @@ function textAskedFor([first, ...rest]: string[]): string[] | undefined {
   return rest.some(isHelp) ? commandHelp(first, commandNamed(first)) : undefined;
 }
 
-async function dispatch(args: string[], terminal: Terminal): Promise<number> {
+async function dispatch(args: string[], terminal: Terminal, solveOnRanks?: Command['run']): Promise<number> {
   if (!args.length) {
     terminal.warn(overview(COMMANDS));
     return EXIT.badInput;
@@ -41,18 +41,23 @@ async function dispatch(args: string[], terminal: Terminal): Promise<number> {
   const [name, ...rest] = args;
   const command = commandNamed(name);
   const { files, flags } = parseFlags(rest, name, command.flags);
-  return command.run(files, flags, terminal);
+  return (flags.mpi && solveOnRanks ? solveOnRanks : command.run)(files, flags, terminal);
+}
+
+/** Says what went wrong, and returns the exit status. */
+function report(error: unknown, terminal: Terminal): number {
+  terminal.warn([`wessels: ${error instanceof Error ? error.message : String(error)}`]);
+  // The time limit passed while the model was being read or built.
+  if (error instanceof Error && error.name === 'TimeoutError') return EXIT.unconverged;
+  return error instanceof InputError ? EXIT.badInput : EXIT.failure;
 }
 
 /** Runs the command with these arguments, and returns its exit status. It never rejects. */
 export async function run(args: string[], streams: Streams): Promise<number> {
-  const terminal = new Terminal(streams);
-  try {
-    return await dispatch(args, terminal);
-  } catch (error) {
-    terminal.warn([`wessels: ${error instanceof Error ? error.message : String(error)}`]);
-    // The time limit passed while the model was being read or built.
-    if (error instanceof Error && error.name === 'TimeoutError') return EXIT.unconverged;
-    return error instanceof InputError ? EXIT.badInput : EXIT.failure;
+  if (args[0] === 'solve' && args.includes('--mpi') && !textAskedFor(args)) {
+    const { runOnRanks } = await import('./mpi/run.js');
+    return runOnRanks(streams, { dispatch: (terminal, solve) => dispatch(args, terminal, solve), report });
   }
+  const terminal = new Terminal(streams);
+  return dispatch(args, terminal).catch((error: unknown) => report(error, terminal));
 }

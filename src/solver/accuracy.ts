@@ -21,12 +21,10 @@ function withSlack(
   slack: number,
 ): Tolerance {
   const old = weighted(tolerance, weights);
-  return {
-    ...tolerance,
-    slack: new Float64Array(stateCount).map((_, state) =>
-      mask[state] === where ? slack : slackAt(old, state),
-    ),
-  };
+  const slacks = new Float64Array(stateCount);
+  for (let state = 0; state < stateCount; state++)
+    slacks[state] = mask[state] === where ? slack : slackAt(old, state);
+  return { ...tolerance, slack: slacks };
 }
 
 export function focused(model: Solvable, tolerance: Tolerance, focus?: Mask): Tolerance {

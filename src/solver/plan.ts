@@ -1,6 +1,7 @@
 import type { FormulaModel } from '../model/formula.js';
 import type { AnyModel } from '../model/model.js';
 import type { Run } from './core/run.js';
+import type { Placement } from './options.js';
 import type { Result, SolvedBy, Status } from './result.js';
 
 /** A model of either form. */
@@ -66,13 +67,13 @@ export interface Core {
   release(model: AnyModel): void;
   /** Why the solve must stop now, if it must. */
   stopped(): Status | undefined;
-  /** While the core solves a side problem, progress reports give this estimate instead of that problem's width. */
-  showWidth(width: number | undefined): void;
+  showWidth?(width: number | undefined): void;
 }
 
 /** What one solve has to work with. */
 export interface Work {
   run: Run;
+  placement: Placement;
   engine: { core(run: Run): Core };
   /** One sweep of the whole model: its rows plus its transitions. */
   size: number;
@@ -84,7 +85,7 @@ export type Solver = (work: Work, goal: Goal, earlier?: Solution) => Promise<Sol
 /** A criterion after its graph analysis: it can be run many times. */
 export interface Plan {
   /** The floor R of the relative tolerance. */
-  typical: number;
+  typical(): number;
   /** The model with the rewards that R was taken from. */
   stakes?: AnyModel;
   notices?: string[];

@@ -21,7 +21,7 @@ export interface StateResult<Action = Name> {
 export interface SolvedBy {
   /** By graph search alone, and so exactly. */
   graph: number;
-  /** In one step from the states that follow. */
+  /** From the states that follow, one step at a time. */
   step: number;
   /** By elimination in f64. */
   elimination: number;

@@ -45,10 +45,16 @@ interface Job<State, Action> extends Pick<Result, 'criterion'> {
   model: Model<State, Action> | FormulaModel;
   plan: Plan;
   engine: Engine;
+  placement: Placement;
   notices: readonly string[];
 }
 
-async function openFormula(model: FormulaModel, options: Criterion<unknown> & Placement, reason?: string) {
+async function openFormula(
+  model: FormulaModel,
+  options: Criterion<unknown> & Placement,
+  reason?: string,
+  limits?: Run,
+) {
   const run: Solver =
     options.horizon === undefined
       ? (work, goal) => work.engine.core(work.run).total(model, goal)
@@ -56,7 +62,8 @@ async function openFormula(model: FormulaModel, options: Criterion<unknown> & Pl
   const engine = await Engine.openForFormula(options, reason);
   const notices = [...model.notices];
   try {
-    return { model, plan: { typical: await engine.survey(model, notices), run }, engine, notices };
+    const typical = await engine.survey(model, notices, limits);
+    return { model, plan: { typical: () => typical, run }, engine, notices };
   } catch (error) {
     engine.dispose();
     throw error;
@@ -78,7 +85,7 @@ async function analyse(
     const solution = unbounded(run.ending, anyPolicy(graphOf(model)));
     return criterion.reach === undefined ? solution : narrow(solution, 0, 1);
   };
-  return (await run.follow(steps)) ?? { typical: 1, run: giveUp };
+  return (await run.follow(steps)) ?? { typical: () => 1, run: giveUp };
 }
 
 async function openJob<State, Action>(
@@ -96,14 +103,15 @@ async function openJob<State, Action>(
       model,
       plan,
       criterion,
-      engine: await Engine.open(options, model.targets.length),
+      placement: options,
+      engine: await Engine.open(options),
       notices: [...model.notices, ...(plan.notices ?? [])],
     };
   }
   checkCriterion(model, options);
-  const { form, reason } = await chooseForm(model, options as Criterion & Placement);
+  const { form, reason } = await chooseForm(model, options, run);
   if (form.kind === 'stored') return openJob(form as Model<State, Action>, options, run);
-  return { ...(await openFormula(form, options, reason)), criterion };
+  return { ...(await openFormula(form, options, reason, run)), criterion, placement: options };
 }
 
 function readStart(
@@ -122,7 +130,7 @@ function readStart(
 }
 
 async function execute<State, Action>(
-  { model, plan, engine, criterion, notices }: Job<State, Action>,
+  { model, plan, engine, placement, criterion, notices }: Job<State, Action>,
   run: Run,
   start?: Float64Array,
 ): Promise<Result<State, Action>> {
@@ -130,13 +138,14 @@ async function execute<State, Action>(
   const focus =
     options.focus === undefined ? undefined : statesOf(model, 'focus', options.focus, run.notices);
   const goal = {
-    tolerance: focused(model, toleranceOf(options, plan.typical), focus),
+    tolerance: focused(model, toleranceOf(options, options.valueFloor ?? plan.typical()), focus),
     start,
     save: options.checkpoint?.save,
   };
   const work = {
     run,
     engine,
+    placement,
     size: model.kind === 'stored' ? model.rewards.length + model.targets.length : 1,
   };
   let found = await solveWithin(work, model, plan, goal);

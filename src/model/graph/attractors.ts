@@ -21,8 +21,9 @@ function distancesTo(graph: Graph, rows: Mask, goal: Mask): Uint32Array {
   for (let n = 0, size = seeds; n < size && size < stateCount; n++) {
     const state = queue[n];
     for (let edge = incomingOffsets[state]; edge < incomingOffsets[state + 1]; edge++) {
+      if (!rows[incoming[edge]]) continue;
       const owner = owners[incoming[edge]];
-      if (distances[owner] !== UNREACHED || !rows[incoming[edge]]) continue;
+      if (distances[owner] !== UNREACHED) continue;
       distances[owner] = distances[state] + 1;
       queue[size++] = owner;
     }
@@ -109,23 +110,26 @@ export interface SafeRegion {
  * Success is to reach the goal, whose states must own none of the rows, or to end after one of the rows.
  * With each end component taken as one state no policy can linger, so it succeeds surely just when it can avoid the
  * states that have no path to success. That takes one pass, where the textbook's nested fixed point is quadratic.
+ * `known` may hold the end components of the rows, and the states that have such a path.
  */
 export function* surelySucceeds(
   graph: Graph,
   rows: Mask,
   goal: Mask,
-  components?: Components,
+  known: { components?: Components; hopeful?: Mask } = {},
 ): Steps<SafeRegion> {
   const { stateCount, ending } = graph;
   const exits = ownersOf(graph, without(rows, without(rows, ending)));
-  const hopeful = canReach(
-    graph,
-    rows,
-    maskOf(stateCount, (state) => goal[state] || exits[state]),
-  );
+  const hopeful =
+    known.hopeful ??
+    canReach(
+      graph,
+      rows,
+      maskOf(stateCount, (state) => goal[state] || exits[state]),
+    );
   if (!hopeful.includes(0)) return { states: hopeful, rows };
   yield;
-  components ??= yield* seekEndComponents(graph, rowsFrom(graph, rows, hopeful));
+  const components = known.components ?? (yield* seekEndComponents(graph, rowsFrom(graph, rows, hopeful)));
   const all = new Uint8Array(stateCount).fill(1);
   const states = without(all, growUnavoidable(graph, rows, without(all, hopeful), components));
   yield;

@@ -63,7 +63,7 @@ class Decomposition implements Components {
     const { stateCount, stateOffsets, edgeOffsets } = this.graph;
     const { of, part } = this;
     if (!of.includes(OPEN)) return;
-    for (let state = 0; state < stateCount; state++) if (!this.degrees[state]) this.cutRowsInto(state);
+    this.cutDeadEnds();
     this.dropEmptied();
     for (;;) {
       let size = 0;
@@ -78,6 +78,17 @@ class Decomposition implements Components {
       yield;
       this.split(size);
       yield* this.searchNearCuts(edges);
+    }
+  }
+
+  /** Cuts the rows that lead to a state with none. From the end, since then one pass frees most chains. */
+  private cutDeadEnds(): void {
+    const { edgeOffsets, targets } = this.graph;
+    const { inner, degrees } = this;
+    for (let row = inner.length - 1; row >= 0; row--) {
+      for (let edge = edgeOffsets[row]; inner[row] && edge < edgeOffsets[row + 1]; edge++) {
+        if (!degrees[targets[edge]]) this.cut(row);
+      }
     }
   }
 

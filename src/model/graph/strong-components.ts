@@ -4,13 +4,21 @@ import { groupsOf, type Groups } from './groups.js';
 /** The visit number of a state whose component is known. It is above all others, so a minimum ignores it. */
 const DONE = 0xffffffff;
 
+const RETURNED_TO = 1;
+const FINISHED = 2;
+
+/** Components, each after all that it leads to. */
+export interface Ordered extends Groups {
+  /** Within a component, a state comes after all its successors but these. */
+  returns: Mask;
+}
+
 /** Tarjan's algorithm with its own stack. The arrays are kept, so a call costs only as much as the part it visits. */
 export class StrongComponents {
   /** After `label`: the same member for all states of one component. */
   readonly leaders: Uint32Array;
-  /** If present, it gets the number of each state's component instead. Successors have lower numbers. */
-  private numbers?: Int32Array;
-  private count = 0;
+  /** During `inOrder`: what it finds, with the states in the order in which the search finished them. */
+  private found?: { count: number; of: Int32Array; marks: Uint8Array; finished: number };
   private readonly graph: Graph;
   private readonly visits: Uint32Array;
   private readonly waiting: Uint32Array;
@@ -37,18 +45,24 @@ export class StrongComponents {
   }
 
   /** The components of these states, each after all that it leads to. Edges to other states do not count. */
-  inOrder(states: Mask, rows: Mask): Groups {
-    const { visits } = this;
-    const of = (this.numbers = new Int32Array(states.length).fill(-1));
+  inOrder(states: Mask, rows: Mask): Ordered {
+    const { visits, leaders } = this;
+    const found = {
+      count: 0,
+      of: new Int32Array(states.length).fill(-1),
+      marks: new Uint8Array(states.length),
+      finished: 0,
+    };
+    this.found = found;
     for (let state = 0; state < states.length; state++) if (!states[state]) visits[state] = DONE;
-    // Successors mostly have higher numbers, so from the end most searches stay short and near.
-    for (let state = states.length - 1; state >= 0; state--) if (!visits[state]) this.search(state, rows);
-    return groupsOf({ count: this.count, of });
+    for (let state = 0; state < states.length; state++) if (!visits[state]) this.search(state, rows);
+    for (let state = 0; state < states.length; state++) found.marks[state] &= RETURNED_TO;
+    return { ...groupsOf(found, leaders.subarray(0, found.finished)), returns: found.marks };
   }
 
   private search(root: number, rows: Mask): void {
     const { stateOffsets, edgeOffsets, targets, owners } = this.graph;
-    const { leaders, numbers, visits, waiting, pathRows, pathEdges, pathLows } = this;
+    const { leaders, found, visits, waiting, pathRows, pathEdges, pathLows } = this;
     let depth = 0;
     let height = 0;
     let state = root;
@@ -59,14 +73,18 @@ export class StrongComponents {
     let low = (visits[state] = height);
     for (;;) {
       if (row === stateOffsets[state + 1]) {
+        if (found) {
+          found.marks[state] |= FINISHED;
+          leaders[found.finished++] = state;
+        }
         if (low === visits[state]) {
           while (height >= low) {
             const member = waiting[--height];
             visits[member] = DONE;
-            if (numbers) numbers[member] = this.count;
+            if (found) found.of[member] = found.count;
             else leaders[member] = state;
           }
-          this.count++;
+          if (found) found.count++;
         }
         if (depth-- === 0) return;
         row = pathRows[depth];
@@ -76,7 +94,9 @@ export class StrongComponents {
       } else if (!rows[row] || edge === edgeOffsets[row + 1]) {
         edge = edgeOffsets[++row];
       } else if (visits[targets[edge]]) {
-        const visit = visits[targets[edge++]];
+        const target = targets[edge++];
+        const visit = visits[target];
+        if (found && visit !== DONE && target !== state) found.marks[target] ||= RETURNED_TO;
         if (visit < low) low = visit;
       } else {
         pathRows[depth] = row;
@@ -91,6 +111,6 @@ export class StrongComponents {
   }
 }
 
-export function componentsInOrder(graph: Graph, states: Mask, rows: Mask): Groups {
+export function componentsInOrder(graph: Graph, states: Mask, rows: Mask): Ordered {
   return new StrongComponents(graph).inOrder(states, rows);
 }

@@ -1,4 +1,5 @@
 import type { Rows } from '../../model/model.js';
+import { UNIT } from '../../rounding.js';
 
 /**
  * Some states as a problem of their own, to be maximised, with the values beyond them folded into the rewards. Some
@@ -39,6 +40,27 @@ export const rowCountOf = ({ stateOffsets, size }: Pick<Block, 'stateOffsets' | 
 /** The work of one pass over a block, in transitions. */
 export const passOver = (block: Pick<Block, 'stateOffsets' | 'rowOffsets' | 'size'>): number =>
   rowCountOf(block) + block.rowOffsets[rowCountOf(block)];
+
+/** Bounds reward + Σp·x for the true row of a block that is not faint: from above on side 1, from below on side −1. */
+export function boundNext(block: Block, row: number, reward: number, x: Float64Array, side: number): number {
+  const { rowOffsets, targets, probabilities } = block;
+  const first = rowOffsets[row];
+  const end = rowOffsets[row + 1];
+  let sum = reward;
+  let magnitude = Math.abs(reward);
+  let isZero = true;
+  for (let t = first; t < end; t++) {
+    const next = x[targets[t]];
+    sum += probabilities[t] * next;
+    magnitude += probabilities[t] * Math.abs(next);
+    isZero &&= next === 0;
+  }
+  if (isZero) return reward;
+  // One u for each addition, and one each for the products, the last line, underflow and the second order.
+  const terms = end - first + 4;
+  const error = (block.relativeError + terms * UNIT) * magnitude;
+  return sum + side * (magnitude < FAR_FROM_UNDERFLOW ? error + terms * Number.MIN_VALUE : error);
+}
 
 /** The largest magnitude of a state's best reward. */
 export function rewardScaleOf({ size, stateOffsets, high }: Block): number {

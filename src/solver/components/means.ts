@@ -9,6 +9,7 @@ import type { SolvedBy } from '../result.js';
 import { allowedWidth, better, missesOf, narrowed, type Aim } from './aim.js';
 import { followed, passOver, rowCountOf, unknown, type Block, type Found } from './block.js';
 import { iterate } from './iteration.js';
+import { inLaps } from './laps.js';
 import { WayOut } from './way-out.js';
 
 /** The backend gets these sweeps alone, and from then on the estimate gets this share beside it. */
@@ -41,11 +42,18 @@ export class Means {
     return { ...unknown(this.wayOut.find(block)), by: 'backend' };
   }
 
-  /** The aim is only worked out if it matters. Without `proves`, an estimate of the values will do. */
-  async solve(block: Block, fill: Fill, aimOf: () => Aim, proves = true): Promise<Solved> {
+  /** The aim is only worked out if it matters. `isLapped` says that the block is in an order that suits laps. */
+  async solve(
+    block: Block,
+    fill: Fill,
+    aimOf: () => Aim,
+    { isLapped = false, isEstimate = false },
+  ): Promise<Solved> {
     const { run, size } = this.work;
     let best: Solved | undefined;
     if (!fill.looksCheap()) {
+      const lapped = isLapped && !block.isFaint && (await run.follow(inLaps(block, aimOf()), size));
+      if (lapped) return { ...lapped, by: 'step' };
       const { isClosed, ...found } = await this.iterate(block, aimOf(), fill);
       if (isClosed || run.stopped(2)) return found;
       if (!(await run.follow(fill.complete()))) {
@@ -55,10 +63,10 @@ export class Means {
       }
       best = found;
     }
-    const floats = await run.follow(this.floats.solve(block, fill.order, best?.values, proves), size);
+    const floats = await run.follow(this.floats.solve(block, fill.order, best?.values, !isEstimate), size);
     if (!floats) return best ?? this.skip(block);
     const { lower, upper, values, policy, isProved } = floats;
-    if (isProved || !proves) return { lower, upper, values, policy, by: 'elimination' };
+    if (isProved || isEstimate) return { lower, upper, values, policy, by: 'elimination' };
     const aim = aimOf();
     const rough = best ? better(aim, best, narrowed(floats, aim)) : floats;
     return this.inIntegers(block, fill, aim, policy, { ...rough, by: best?.by ?? 'elimination' });

@@ -1,5 +1,6 @@
 import type { Graph } from '../../model/graph/graph.js';
-import { membersOf, type Groups } from '../../model/graph/groups.js';
+import { membersOf } from '../../model/graph/groups.js';
+import type { Ordered } from '../../model/graph/strong-components.js';
 import type { Steps } from '../../model/graph/steps.js';
 import { Fill } from '../elimination/fill.js';
 import type { Goal, Solution, Work } from '../plan.js';
@@ -17,11 +18,15 @@ import { allowanceFor, countLarge, levelsOf, passedOn } from './shares.js';
 /** An outline with its components, each after all that it leads to, and a range for the value of any policy that ends. */
 export interface Course extends Outline {
   graph: Graph;
-  components: Groups;
+  components: Ordered;
   least: number;
   most: number;
 }
 
+/** Up to this many large components count as if one path led through them all. */
+const FEW = 16;
+/** A component is almost free of cycles if one state in this many cuts them all. */
+const RETURN_SHARE = 8;
 /** The single states between two chances to pause. */
 const SLICE = 2 ** 15;
 /** An inherited width is up to its share of the value plus its share of the slack, which is twice the larger. */
@@ -80,18 +85,34 @@ export class Pass {
       if (isSingle) component = await run.complete(this.steps(component));
       if (component === components.count) break;
       const members = membersOf(components, component);
-      const block = this.builder.build(members);
-      const aimOf = () => this.aimFor(block, members, component);
+      const isLapped = this.suitsLaps(members);
+      // Otherwise the model's own order keeps neighbours together.
+      const block = this.builder.build(isLapped ? members : members.sort());
+      let aim: Aim | undefined;
+      const aimOf = () => (aim ??= this.aimFor(block, members, component));
       const fill = new Fill(block, allowanceFor(members, this.largeCount));
       const isMoot = run.isHalted || isUnbounded(block) || (!fill.isKnown && this.isUnasked(members));
       this.record(
         block,
         members,
-        isMoot ? this.means.skip(block) : await this.means.solve(block, fill, aimOf, !this.goal.isEstimate),
+        isMoot
+          ? this.means.skip(block)
+          : await this.means.solve(block, fill, aimOf, { isLapped, isEstimate: this.goal.isEstimate }),
       );
     }
     if (this.goal.save && run.isHalted) await this.goal.save(this.estimates());
     return this.solution();
+  }
+
+  /** Laps are iteration, so they are not for a GPU that was asked for. */
+  private suitsLaps(members: Uint32Array): boolean {
+    const { least, most, components } = this.course;
+    const { backend = 'auto', device, adapter } = this.work.placement;
+    if (members.length < RETURN_SHARE || most - least === Infinity) return false;
+    if ((backend !== 'auto' && backend !== 'cpu') || (device ?? adapter) !== undefined) return false;
+    let returns = 0;
+    for (let n = 0; n < members.length; n++) returns += components.returns[members[n]];
+    return RETURN_SHARE * returns <= members.length;
   }
 
   /** Takes all open states as one block, on the backend. */
@@ -163,8 +184,8 @@ export class Pass {
     const { graph, rows, components } = this.course;
     const { slack } = this.goal.tolerance;
     if (this.shares) return this.shares;
-    const levels = this.largeCount > 1 ? levelsOf(graph, rows, components) : undefined;
-    const depth = levels?.reduce((a, b) => Math.max(a, b)) ?? 1;
+    const levels = this.largeCount > FEW ? levelsOf(graph, rows, components) : undefined;
+    const depth = levels?.reduce((a, b) => Math.max(a, b)) ?? Math.max(1, this.largeCount);
     return (this.shares = { levels, depth, slack: slack && passedOn(graph, rows, components, slack) });
   }
 
@@ -194,7 +215,7 @@ export class Pass {
       relative: share * tolerance.relative,
       slack,
       typical: tolerance.typical,
-      inherited: levels ? Math.max(0, levels[component] - 1) : 0,
+      inherited: Math.max(0, (levels ? levels[component] : depth) - 1),
       least: this.course.least,
       most: this.course.most,
       start: start && this.builder.gather(this.values, size),

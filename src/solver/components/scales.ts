@@ -1,8 +1,7 @@
 // A backend proves one width for all states. The paper's weights make that a relative one: with each state measured
 // in a scale near its own value, 1e-100 is resolved as well as ½, and a huge value blurs no other.
 import type { Mask } from '../../model/graph/graph.js';
-import { UNIT } from '../../rounding.js';
-import { FAR_FROM_UNDERFLOW, rowCountOf, type Block, type Found } from './block.js';
+import { boundNext, rowCountOf, type Block, type Found } from './block.js';
 
 export interface Scales {
   /** The scale of each state: 1/μ. */
@@ -25,21 +24,11 @@ const LEAST_SPREAD = 16;
 
 /** The rows whose best outcome is below their state's lower bound. The best policy takes none of them. */
 function provedWorse(block: Block, { lower, upper }: Found): Mask {
-  const { size, stateOffsets, rowOffsets, targets, probabilities, high, relativeError } = block;
+  const { size, stateOffsets, high } = block;
   const worse = new Uint8Array(rowCountOf(block));
   for (let state = 0, row = 0; state < size; state++) {
-    for (; row < stateOffsets[state + 1]; row++) {
-      let sum = high[row];
-      let magnitude = Math.abs(sum);
-      for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++) {
-        sum += probabilities[t] * upper[targets[t]];
-        magnitude += probabilities[t] * Math.abs(upper[targets[t]]);
-      }
-      // One u for each addition, and one each for the products, this line, underflow and the second order.
-      const terms = rowOffsets[row + 1] - rowOffsets[row] + 4;
-      const dust = magnitude < FAR_FROM_UNDERFLOW ? terms * Number.MIN_VALUE : 0;
-      if (sum + ((relativeError + terms * UNIT) * magnitude + dust) < lower[state]) worse[row] = 1;
-    }
+    for (; row < stateOffsets[state + 1]; row++)
+      worse[row] = +(boundNext(block, row, high[row], upper, 1) < lower[state]);
   }
   return worse;
 }

@@ -57,10 +57,13 @@ export async function readSolution(
   hasGauge = false,
 ): Promise<Solution> {
   const { sign, weights, rho, rhoStar, rewardBound } = problem;
-  const values = await proof.readValues();
+  // Together, since each wait is a round trip to a GPU.
+  const [values, gauge, policy] = await Promise.all([
+    proof.readValues(),
+    hasGauge ? proof.readGauge() : undefined,
+    proof.readPolicy(),
+  ]);
   const stateCount = values.length;
-  const gauge = hasGauge ? await proof.readGauge() : undefined;
-  const policy = await proof.readPolicy();
   const lower = new Float64Array(stateCount);
   const upper = new Float64Array(stateCount);
   for (let state = 0; state < stateCount; state++) {

@@ -9,7 +9,10 @@ export interface CountableStep<State> extends Step<State> {
 }
 
 /** A model with countably many states. The assumptions are checked where it is explored, and trusted elsewhere. */
-export interface CountableModel<State, Action> extends Dynamics<State, Action, CountableStep<State>> {
+export interface CountableModel<State, Action> extends Omit<
+  Dynamics<State, Action, CountableStep<State>>,
+  'normalize'
+> {
   /** The states asked about. The result's arrays follow this order. */
   states: Iterable<State>;
   /** The positive weight μ of a state. */
@@ -21,7 +24,8 @@ export interface CountableModel<State, Action> extends Dynamics<State, Action, C
 }
 
 /** The options of `solveCountable`. Tolerances apply to upper − lower itself, at the states asked about. */
-export interface CountableOptions extends Placement, Omit<RunOptions, 'start' | 'delta' | 'checkpoint'> {
+export interface CountableOptions
+  extends Placement, Omit<RunOptions, 'start' | 'delta' | 'checkpoint' | 'valueFloor' | 'focus'> {
   /** Stop after exploring this many states, with the bounds so far. Default 1,000,000. */
   maxStates?: number;
 }

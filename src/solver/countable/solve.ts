@@ -25,7 +25,9 @@ import { nearbyReward, solveRound, type Round } from './round.js';
 /** The first round explores this many states, or twice those asked about: less costs as much to set up. */
 const FIRST_SIZE = 128;
 
-const MODEL_KEYS = ['states', 'actions', 'step', 'weight', 'rho', 'rewardBound', ...COMMON_KEYS];
+// Scaling a row to 1 would hide a tail that was cut off, which the bounds must count.
+const SETTINGS = COMMON_KEYS.filter((key) => key !== 'normalize');
+const MODEL_KEYS = ['states', 'actions', 'step', 'weight', 'rho', 'rewardBound', ...SETTINGS];
 
 function checkInput<State, Action>(given: CountableModel<State, Action>, options: CountableOptions): void {
   checkKeys(given, MODEL_KEYS, "solveCountable's model");
@@ -127,7 +129,7 @@ export async function solveCountable<State, Action>(
   options: CountableOptions = {},
 ): Promise<CountableResult<State, Action>> {
   checkInput(model, options);
-  const { maxStates = DEFAULT_MAX_STATES, onProgress, backend = 'auto', device } = options;
+  const { maxStates = DEFAULT_MAX_STATES, onProgress } = options;
   let best: Round<State, Action> | undefined;
   const run = new Run({
     ...options,
@@ -139,18 +141,13 @@ export async function solveCountable<State, Action>(
   if (region.askedCount > maxStates) {
     throw new InputError(`maxStates is ${maxStates}, but ${region.askedCount} states are asked about.`);
   }
-  let engine = await Engine.open(options, 0);
+  const engine = await Engine.open(options);
   try {
     let status: Status | undefined;
     while (!status) {
       await grow(region, maxStates, run);
       if (best && (status = run.stopped())) break;
       const part = region.part();
-      if (backend === 'auto' && !device) {
-        const resized = await Engine.open(options, part.model.targets.length);
-        engine.dispose();
-        engine = resized;
-      }
       const tolerance = toleranceOf(options, nearbyReward(part, region.askedCount));
       const round = await solveRound(part, engine.core(run), run, tolerance, best);
       status = round ? verdict(round, region, maxStates, run) : run.stopped();

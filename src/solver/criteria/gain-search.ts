@@ -114,7 +114,9 @@ export class GainSearch {
         save: goal.save && ((x) => goal.save!(moved(x))),
       };
       const block = discounted(loop, rates, fade, shortest);
-      const step = await (isNamed ? means.iterate(block, aim) : means.solve(block, fill, () => aim, false));
+      const step = await (isNamed
+        ? means.iterate(block, aim)
+        : means.solve(block, fill, () => aim, { isEstimate: true }));
       [w, by] = [moved(step.values), step.by];
       rates = ratesAt(loop, w);
       if (this.keep({ ...rates, w, by })) return this.best;

@@ -84,13 +84,14 @@ export function* planCriterion(model: AnyModel, criterion: Criterion<unknown>): 
     const avoided = avoid === undefined ? undefined : statesOf(model, 'avoid', avoid, notices);
     const plan = (plain: AnyModel) =>
       stages ? planReachWithin(plain, stages, target, avoided) : planReach(plain, target, avoided);
-    return { typical: 1, notices, run: yield* undiscounted(model, 'reach', notices, plan) };
+    return { typical: () => 1, notices, run: yield* undiscounted(model, 'reach', notices, plan) };
   }
   const stakes = average ? { ...model, rewards: ratesOf(model) } : model;
-  const typical = typicalReward(stakes);
+  let known: number | undefined;
+  const typical = () => (known ??= typicalReward(stakes));
   const planned = (run: Solver): Plan => ({ typical, stakes, notices, run });
   if (average)
-    return planned(yield* undiscounted(model, 'average', notices, (plain) => planAverage(plain, typical)));
+    return planned(yield* undiscounted(model, 'average', notices, (plain) => planAverage(plain, typical())));
   if (until === undefined) return planned(stages ? planHorizon(model, stages) : yield* planTotal(model));
   const target = statesOf(model, 'until', until, notices);
   return planned(yield* undiscounted(model, 'until', notices, (plain) => planUntil(plain, target)));

@@ -1,4 +1,4 @@
-import { cannotAvoid, steer, surelySucceeds, type SafeRegion } from '../../model/graph/attractors.js';
+import { cannotAvoid, canReach, steer, surelySucceeds } from '../../model/graph/attractors.js';
 import { seekEndComponents, type Components } from '../../model/graph/end-components.js';
 import {
   anyPolicy,
@@ -42,22 +42,21 @@ export function pursue(model: AnyModel, target: Mask, avoid?: Mask): Pursuit {
   return { graph, target, rows: rowsFrom(graph, graph.allowed, goingOn), policy: anyPolicy(graph) };
 }
 
-/** Where some policy surely arrives. Sets the policy there to one that does. */
-function* surelyArrive({ graph, target, rows, policy }: Pursuit, components?: Components): Steps<SafeRegion> {
-  const safe = yield* surelySucceeds(graph, without(rows, graph.ending), target, components);
+/** The chances under the policy that tries hardest to arrive. The loops in between only delay, so they are merged. */
+function* bestChances({ graph, target, rows, policy }: Pursuit): Steps<Chances> {
+  const possible = canReach(graph, rows, target);
+  const fades = graph.ending.includes(1);
+  const merged =
+    fades || possible.includes(0)
+      ? yield* seekEndComponents(graph, rowsFrom(graph, rows, possible))
+      : undefined;
+  const safe = yield* surelySucceeds(graph, without(rows, graph.ending), target, {
+    components: merged,
+    hopeful: fades ? undefined : possible,
+  });
   yield;
   steer(graph, safe.rows, target, policy);
-  return safe;
-}
-
-/** The chances under the policy that tries hardest to arrive. The loops in between only delay, so they are merged. */
-function* bestChances(pursuit: Pursuit): Steps<Chances> {
-  const { graph, target, rows, policy } = pursuit;
-  const possible = steer(graph, rows, target, policy);
-  const isSure = !possible.includes(0) && !graph.ending.includes(1);
-  if (isSure) return { possible, certain: possible };
-  const merged = yield* seekEndComponents(graph, rowsFrom(graph, rows, possible));
-  return { possible, certain: (yield* surelyArrive(pursuit, merged)).states, merged };
+  return { possible, certain: safe.states, merged };
 }
 
 /** The chances under the policy that tries hardest to miss. Sets the policy to one that may miss wherever one can. */
@@ -100,7 +99,7 @@ export function* planUntil(model: AnyModel, target: Mask): Steps<Solver> {
   const { graph, policy } = pursuit;
   yield;
   const finite = model.minimize
-    ? yield* surelyArrive(pursuit)
+    ? yield* surelySucceeds(graph, without(pursuit.rows, graph.ending), target)
     : { states: (yield* worstChances(pursuit)).certain, rows: pursuit.rows };
   const settled = new Float64Array(graph.stateCount);
   for (let state = 0; state < settled.length; state++) if (!finite.states[state]) settled[state] = Infinity;

@@ -11,7 +11,7 @@ import { checkModel, solve } from '../solve.js';
 import { judge, typicalReward } from '../tolerance.js';
 
 /** What you claim about all the actions that a grid stands for, and how to solve it. */
-export interface GridSolveOptions extends Placement, Omit<RunOptions, 'delta'> {
+export interface GridSolveOptions extends Placement, Omit<RunOptions, 'delta' | 'focus'> {
   /** discount·μ(i)·Σ p/μ(j) ≤ rho < 1 for every action, on the grid or not. The grid's own ρ will not do. */
   rho: number;
   /**
@@ -68,7 +68,7 @@ export async function solveOnGrid<State, Action>(
   options: GridSolveOptions,
 ): Promise<Result<State, Action>> {
   checkModel(model);
-  checkKeys(options, ['rho', ...PLACEMENT_KEYS, ...RUN_KEYS], 'solveOnGrid');
+  checkKeys(options, ['rho', ...PLACEMENT_KEYS, ...RUN_KEYS.filter((key) => key !== 'focus')], 'solveOnGrid');
   const { rho: declared, delta, ...rest } = options;
   checkRunOptions(rest);
   checkRho(declared);

@@ -194,7 +194,7 @@ export async function solveWithMaximizer<State, Action>(
   // An evaluation's own widths are those of one policy, so only whole rounds are reported.
   const run = new Run({ ...limits, onProgress: undefined });
   const space = new DecisionSpace(given);
-  const engine = await Engine.open({ backend: 'cpu' }, 0);
+  const engine = await Engine.open({ backend: 'cpu' });
   try {
     const { model, ...solution } = await iterate(space, padded(given.rho), options, engine.core(run), run);
     const backendReason = 'the maximiser is JavaScript';

@@ -21,7 +21,7 @@ export type Maximizer<State, Action> = (
 ) => { action: Action; gap?: number } | undefined;
 
 /** A model with finitely many states, whose actions may be of any type and number. */
-export interface MaximizerModel<State, Action> extends Omit<ModelSettings, 'weights'> {
+export interface MaximizerModel<State, Action> extends Omit<ModelSettings, 'weights' | 'normalize'> {
   /** All states. The result's arrays follow this order. */
   states: Iterable<State>;
   /** What an action does: its reward, and each next state with its probability. Both must be right to 14 digits. */
@@ -35,7 +35,10 @@ export interface MaximizerModel<State, Action> extends Omit<ModelSettings, 'weig
 }
 
 /** The options of `solveWithMaximizer`. */
-export interface MaximizerOptions extends Omit<RunOptions, 'method' | 'start' | 'delta' | 'checkpoint'> {
+export interface MaximizerOptions extends Omit<
+  RunOptions,
+  'method' | 'start' | 'delta' | 'checkpoint' | 'valueFloor' | 'focus'
+> {
   /** The slack δ offered to the maximiser, fixed or for round n = 1, 2, … By default half of what the tolerance allows. */
   delta?: number | ((n: number) => number);
 }

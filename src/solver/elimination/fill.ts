@@ -9,8 +9,8 @@ export const MOST_WORK = 2 ** 32;
 const CHEAP_PASSES = 24;
 /** Or than this many products more, which is about what it costs to hand any block to a backend. */
 const CHEAP_WORK = 2 ** 15;
-/** Up to this many transitions, the search for an order is itself quick. */
-const QUICK_LOOK = 2 ** 17;
+/** The search for an order costs about this many passes. It comes first only where the allowance covers that. */
+const LOOK_PASSES = 128;
 
 /** The products of an elimination in the states' own order, at most: no fill reaches before a state's first neighbour. */
 function workInOwnOrder({ size, stateOffsets, rowOffsets, targets }: Pattern): number {
@@ -47,7 +47,7 @@ export class Fill {
   constructor(block: Pattern, allowance = 0) {
     const cheapWork = CHEAP_PASSES * passOver(block) + CHEAP_WORK;
     this.cheapWork = cheapWork + allowance;
-    this.isQuick = passOver(block) <= QUICK_LOOK;
+    this.isQuick = LOOK_PASSES * passOver(block) <= allowance;
     this.isKnown = block.size ** 3 / 3 <= cheapWork || workInOwnOrder(block) <= cheapWork;
     if (!this.isKnown) this.search = minimumDegree(block, this.tally);
   }
