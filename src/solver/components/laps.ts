@@ -5,8 +5,9 @@ import { isWithin } from '../tolerance.js';
 import type { Aim } from './aim.js';
 import { boundNext, passOver, type Block, type Found } from './block.js';
 
-/** The laps that may pass before the widths must halve in each. */
-const FIRST_LAPS = 2;
+/** The widths must fall by this factor in each stretch of laps, or the backend would be quicker. */
+const STRETCH = 8;
+const LEAST_GAIN = 4;
 
 /** Both bounds only ever move inward, so the row that last raised a lower bound goes on attaining it. */
 function lap(block: Block, { lower, upper, policy }: Found): void {
@@ -47,7 +48,8 @@ export function* inLaps(block: Block, aim: Aim): Steps<Found | undefined> {
     lap(block, found);
     const miss = totalMiss(aim, found);
     if (!miss) return found;
-    if (laps > FIRST_LAPS && !(2 * miss < before)) return undefined;
+    if (laps % STRETCH !== 1) continue;
+    if (!(LEAST_GAIN * miss < before)) return undefined;
     before = miss;
   }
 }
