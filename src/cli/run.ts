@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { show } from '../check.js';
 import { InputError } from '../node/index.js';
 import { EXIT, type Command } from './command.js';
+import { bench } from './commands/bench.js';
 import { check } from './commands/check.js';
 import { convert } from './commands/convert.js';
 import { devices } from './commands/devices.js';
@@ -10,7 +11,7 @@ import { commandHelp, overview } from './help.js';
 import { parseFlags } from './parse.js';
 import { Terminal, type Streams } from './terminal.js';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ solve, check, convert, devices }));
+const COMMANDS = new Map<string, Command>(Object.entries({ solve, check, convert, devices, bench }));
 
 function commandNamed(name: string): Command {
   const command = COMMANDS.get(name);
