@@ -1,5 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { lstat, open, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import {
+  lstat,
+  open,
+  readlink,
+  realpath,
+  rename,
+  rm,
+  stat,
+  writeFile,
+  type FileHandle,
+} from 'node:fs/promises';
 import { basename, dirname, extname, join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../errors.js';
@@ -13,6 +23,11 @@ export interface Output {
   path: string;
   /** The permissions of the file that it replaces. */
   mode?: number;
+  /** Opens a file that has no name until it is whole, so that a killed process leaves nothing. Undefined where it cannot. */
+  openUnnamed?(
+    folder: string,
+    mode?: number,
+  ): Promise<{ file: FileHandle; name(path: string): void } | undefined>;
 }
 
 export function formatByExtension<Format extends string>(name: string, formats: Format[]): Format {
@@ -96,16 +111,18 @@ export async function planOutput(name: string, others: (string | undefined)[]): 
 
 /** Whatever happens, a crash included, the file holds either all of these bytes or what it held before. */
 export async function writeAtomically(
-  { name, path, mode }: Output,
+  { name, path, mode, openUnnamed }: Output,
   chunks: Iterable<string | Uint8Array> | AsyncIterable<Uint8Array>,
   signal?: AbortSignal,
 ): Promise<void> {
   const draft = draftFor(path);
   try {
-    const file = await open(draft, 'wx', mode);
+    const unnamed = await openUnnamed?.(dirname(path), mode);
+    const file = unnamed?.file ?? (await open(draft, 'wx', mode));
     try {
       await writeFile(file, chunks, { signal });
       await file.sync();
+      unnamed?.name(draft);
     } finally {
       await file.close();
     }
