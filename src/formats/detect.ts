@@ -90,12 +90,7 @@ const COURSE_START = /^num(States|Actions)\s+\S+\s*(#|\n)/i;
 function isEven(body: string): boolean {
   const lines = body.split('\n', 3).filter((line) => line.trim());
   const widths = lines.map((line) => line.trim().split(/\s+/, 9).length);
-  return (
-    /^\d/.test(body) &&
-    !/[:"]/.test(lines.join()) &&
-    widths.length > 1 &&
-    widths.every((width) => width === widths[0])
-  );
+  return /^\d/.test(body) && !/[:"]/.test(lines.join()) && widths.every((width) => width === widths[0]);
 }
 
 /** `isBesideExplicit` says that another file of the model is PRISM's or Storm's. */

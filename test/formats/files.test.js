@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { findSiblings, readModel } from '../../src/formats/index.js';
@@ -41,6 +42,28 @@ test.each([
   for (const m of [bytes.subarray(0, -3), bytes.subarray(0, 40), altered]) {
     expect(await refusalOf(readFiles({ m }, profit))).toBe(`m: the ${kind} data is damaged or cut short.`);
   }
+});
+
+test.each([
+  ['gzip members', Buffer.concat([gzipSync(drn.slice(0, 99)), gzipSync(''), gzipSync(drn.slice(99))])],
+  [
+    'gzip with zeros after each member',
+    Buffer.concat([drn.slice(0, 99), drn.slice(99)].flatMap((part) => [gzipSync(part), Buffer.alloc(7)])),
+  ],
+  ['xz streams with SHA-256 and padding', sampleBytes('machine-sha256.drn.xz')],
+])('reads %s, wherever the chunks end', async (_, bytes) => {
+  for (const chunkSize of [1, 13, 2 ** 16])
+    expect(describeModel(await readModel(memoryFile('m', bytes, chunkSize), profit))).toEqual(machine());
+});
+
+test('refuses a wrong SHA-256, and anything but zeros after compressed data', async () => {
+  const xz = Buffer.from(sampleBytes('machine-sha256.drn.xz'));
+  xz[xz.indexOf(createHash('sha256').update(sampleBytes('machine.drn').subarray(0, 200)).digest())] ^= 1;
+  const tails = [gzipSync(drn), sampleBytes('machine.drn.xz')].map((bytes) =>
+    Buffer.concat([bytes, Buffer.from('\0\0\0\0more')]),
+  );
+  for (const m of [xz, ...tails])
+    expect(await refusalOf(readFiles({ m }, profit))).toMatch(/damaged or cut short/);
 });
 
 test.each([

@@ -1,16 +1,17 @@
 import { isNearOne } from '../../model/row-rules.js';
 import type { Rows } from '../../model/model.js';
 import { sumRange } from '../../rounding.js';
-import type { Content } from '../content.js';
+import { listed, type Content } from '../content.js';
 import { terminalNotice } from '../endings.js';
 import { hasMagic, refusal, type Source } from '../io/source.js';
 import type { ReadOptions } from '../options.js';
-import { checkAlike, recognise, type Candidate } from './recognise.js';
+import { byHeader } from './header.js';
+import { checkAlike, isMain, recognise, type Candidate } from './recognise.js';
 import { findRewardTable } from './reward-table.js';
 import { readRewards } from './rewards.js';
 import { speaksOfReward } from './roles.js';
 import { likelySlips } from './slips.js';
-import { holdsTransitions, tableNotices, type Table } from './table.js';
+import { tableNotices, type Table } from './table.js';
 import { readTransitions, type Transitions } from './transitions.js';
 
 /** A workbook stands for its sheets. */
@@ -73,15 +74,42 @@ async function otherRewards(
         records.some(({ cells }) => cells.some((cell) => /^-?\d+,\d+$/.test(cell))),
     );
   const samples = second.samples.filter(
-    ({ delimiter }) => delimiter !== ',' || !hasDecimalCommas || second.table,
+    ({ delimiter }) => delimiter !== ',' || !hasDecimalCommas || byHeader(second.samples, options),
   );
   const read = await readRewards(findRewardTable(samples, second.title, model, options), model, options);
   return { rewards: read.rewards, notices: [...notices, ...read.notices] };
 }
 
+/** Before steps are suggested in place of rewards, the columns that could be the reward are. */
+function checkUnnamedRewards(
+  { source, titles, ignored, nexts = [] }: Table,
+  { named, ids }: Transitions,
+  options: ReadOptions,
+): void {
+  if (options.steps || options.needsReward === false || options.reward !== undefined) return;
+  const { stateOffsets } = named.content;
+  const rowless = new Set(
+    named.stateCodes.filter((_, state) => stateOffsets[state] === stateOffsets[state + 1]),
+  );
+  const open = [
+    ...ignored,
+    ...nexts.flatMap(({ name, index }) => (rowless.has(ids.states.codeOf(name)) ? index : [])),
+  ];
+  const names = open.flatMap((index) => titles[index]?.trim() || []);
+  if (!names.length) return;
+  const others =
+    'Otherwise add the file that holds them, count steps with --steps, or ask for a probability with --reach';
+  throw refusal(
+    source.name,
+    `it has no rewards by a known name. If a column holds them, name it with --reward: ${listed(names)}. ${others}`,
+  );
+}
+
 /** What in the tables could make a row miss its sum. */
-function suspicions([{ ignored, nexts, guesses }]: Table[], hasTerminal: boolean): string[] {
+function suspicions([{ ignored, nexts, guesses }, second]: Table[], hasTerminal: boolean): string[] {
   return [
+    second &&
+      'Each table was read as one action: one that holds rewards needs the word reward or cost in its name.',
     ignored.length && !nexts && 'If an ignored column matters, say what each is with --columns.',
     !nexts &&
       guesses.some((guess) => guess.includes('no known header')) &&
@@ -95,8 +123,6 @@ function suspicions([{ ignored, nexts, guesses }]: Table[], hasTerminal: boolean
 export async function read(sources: Source[], options: ReadOptions): Promise<Content> {
   const notices: string[] = [];
   const candidates = await recognise(await withSheets(sources, options, notices), options);
-  const isMain = (candidate: Candidate): candidate is Required<Candidate> =>
-    !!candidate.table && holdsTransitions(candidate.table);
   const mains = candidates.filter(isMain);
   checkAlike(mains, options);
   const tables = mains.map(({ table }) => table);
@@ -115,6 +141,7 @@ export async function read(sources: Source[], options: ReadOptions): Promise<Con
     model,
     options,
   );
+  if (!earned.rewards.length) checkUnnamedRewards(main, model, options);
   const slips = likelySlips(content);
   const inPercent = !!main.nexts && !options.transpose && arePercentages(content);
   notices.push(...tables.flatMap(tableNotices), ...model.notices, ...earned.notices, ...slips);

@@ -1,11 +1,12 @@
 // Says which of a model's files and sheets hold transitions, and in what form.
 import { show } from '../../check.js';
+import { listed } from '../content.js';
 import { refusal, type Source } from '../io/source.js';
 import type { ReadOptions } from '../options.js';
 import { assuming, bareList, byHeader, byPosition, isListHeader, unknownTable } from './header.js';
-import { MOST_TITLES, namedMatrix } from './named-matrix.js';
+import { namedMatrix } from './named-matrix.js';
 import { speaksOfReward } from './roles.js';
-import { samplesOf, widest, type Sample } from './sample.js';
+import { MOST_TITLES, samplesOf, widest, type Sample } from './sample.js';
 import { squareMatrix } from './square.js';
 import { holdsTransitions, type Table } from './table.js';
 
@@ -24,8 +25,6 @@ function titleOf({ name, sheet }: Source): string {
   return sheet ?? (name.replace(/^.*[\\/]/, '').replace(/(\.\w+)?(\.gz|\.xz)?$/i, '') || name);
 }
 
-const isCalledRewards = (title: string) => /^[rc]$/i.test(title) || speaksOfReward(title);
-
 async function asMatrix(samples: Sample[], options: ReadOptions): Promise<Table | undefined> {
   const isKnown = options.columns === 'matrix';
   for (const sample of samples) {
@@ -37,54 +36,57 @@ async function asMatrix(samples: Sample[], options: ReadOptions): Promise<Table 
   return undefined;
 }
 
+export const isMain = (candidate: Candidate): candidate is Required<Candidate> =>
+  !!candidate.table && holdsTransitions(candidate.table);
+
 /** The table, if its header, its sums or the user say what it is. */
-async function evident(
-  { title, samples }: Candidate,
-  isAlone: boolean,
-  options: ReadOptions,
-): Promise<Table | undefined> {
+async function evident(samples: Sample[], options: ReadOptions): Promise<Table | undefined> {
   const { columns } = options;
-  if (!isAlone && isCalledRewards(title)) {
-    // Only a header can overrule such a name.
-    const table = byHeader(samples, options);
-    return table?.columns.probability === undefined ? undefined : table;
-  }
   if (columns === 'matrix') return asMatrix(samples, options);
   if (columns !== undefined) return byPosition(samples, columns, options);
   return (await asMatrix(samples, options)) ?? byHeader(samples, options);
 }
 
-/** Finds the tables of transitions. What is left has no `table`, or one of rewards. */
-export async function recognise(sources: Source[], options: ReadOptions): Promise<Candidate[]> {
-  const candidates: Candidate[] = [];
-  for (const source of sources) {
-    const candidate = { title: titleOf(source), samples: await samplesOf(source) };
-    candidates.push({ ...candidate, table: await evident(candidate, sources.length === 1, options) });
-  }
-  const open =
-    options.columns === undefined
-      ? candidates.filter(({ title, table }) => !table && (sources.length === 1 || !isCalledRewards(title)))
-      : [];
-  const hasActions = () =>
-    candidates.some(({ table }) => table && holdsTransitions(table) && table.columns.action !== undefined);
+async function findTables(some: Candidate[], isPair: boolean, options: ReadOptions): Promise<void> {
+  for (const candidate of some) candidate.table = await evident(candidate.samples, options);
+  if (options.columns !== undefined) return;
   // The widest first: beside a table with actions, three columns are rewards.
-  const isPair = sources.length === 2 && sources.every(({ sheet }) => sheet === undefined);
-  for (const candidate of open.sort((a, b) => widest(b.samples).width - widest(a.samples).width)) {
-    if (hasActions()) break;
+  const open = some
+    .filter(({ table }) => !table)
+    .sort((a, b) => widest(b.samples).width - widest(a.samples).width);
+  for (const candidate of open) {
+    const mains = some.filter(isMain);
+    if (mains.some(({ table }) => table.columns.action !== undefined)) return;
     const { width, ...sample } = widest(candidate.samples);
-    const isFirst = !candidates.some(({ table }) => table && holdsTransitions(table));
-    candidate.table =
-      isPair && isFirst && width === 4
-        ? assuming(sample, MDPSOLVER_COLUMNS, options)
-        : bareList(candidate.samples, options);
+    const isMdpSolver = isPair && !mains.length && width === MDPSOLVER_COLUMNS.split(',').length;
+    candidate.table = isMdpSolver
+      ? assuming(sample, MDPSOLVER_COLUMNS, options)
+      : bareList(candidate.samples, options);
   }
-  if (candidates.some(({ table }) => table && holdsTransitions(table))) return candidates;
-  const unknown = candidates.find(
-    ({ title, table }) => !table && (sources.length === 1 || !isCalledRewards(title)),
+}
+
+function onlyRewards({ source, titles, ignored }: Table): Error {
+  const others = ignored.flatMap((index) => titles[index].trim() || []);
+  const hint = `. If ${listed(others)} are next states, their rows must begin with the same names and hold numbers`;
+  return refusal(
+    source.name,
+    `it holds only rewards; give the file of transitions too${others.length ? hint : ''}`,
   );
-  throw unknown
-    ? unknownTable(unknown.samples, options)
-    : refusal(sources[0].name, 'it holds only rewards; give the file of transitions too');
+}
+
+/** Finds the tables of transitions. One whose name speaks of rewards is tried only if no other holds any. */
+export async function recognise(sources: Source[], options: ReadOptions): Promise<Candidate[]> {
+  const all: Candidate[] = [];
+  for (const source of sources) all.push({ title: titleOf(source), samples: await samplesOf(source) });
+  const isPair = sources.length === 2 && sources.every(({ sheet }) => sheet === undefined);
+  const [likely, unlikely] = [false, true].map((wanted) =>
+    all.filter(({ title }) => speaksOfReward(title) === wanted),
+  );
+  await findTables(likely, isPair, options);
+  if (!all.some(isMain)) await findTables(unlikely, isPair && !likely.length, options);
+  if (all.some(isMain)) return all;
+  const [{ table, samples }] = [...likely, ...unlikely];
+  throw table ? onlyRewards(table) : unknownTable(samples, options);
 }
 
 /** Several tables of transitions are one for each action, so they have to be alike. */

@@ -6,12 +6,10 @@ import { refusal } from '../io/source.js';
 import type { ReadOptions } from '../options.js';
 import { nameIn } from './cells.js';
 import { byHeader } from './header.js';
-import { interpret, looseReward, withLooseNames, type Meaning } from './roles.js';
+import { interpret, looseReward, noMeaning, withLooseNames, type Meaning } from './roles.js';
 import { filled, isBlank, isNumber, widest, type Sample } from './sample.js';
 import { tableAt, type NamedColumn, type Table } from './table.js';
 import type { Transitions } from './transitions.js';
-
-const NOTHING: Meaning = { columns: {}, rewards: [], ignored: [], guesses: [] };
 
 /** A header that names the state, and then either actions or one column of numbers. */
 function byStateColumn(sample: Sample, title: string, { named, ids }: Transitions): Table | undefined {
@@ -26,7 +24,11 @@ function byStateColumn(sample: Sample, title: string, { named, ids }: Transition
     const isNamed =
       keys === 1 ? !isNumber(names[0]) && byAction[0]?.index === 1 : keys === 0 && !names.some(isNumber);
     if (byAction.length > 1 && isNamed) {
-      const meaning = { ...NOTHING, columns: keys ? { state: 0 } : {}, rewards: [looseReward(-1, title)] };
+      const meaning = {
+        ...noMeaning(),
+        columns: keys ? { state: 0 } : {},
+        rewards: [looseReward(-1, title)],
+      };
       return { ...tableAt(sample, header, true, meaning), byAction };
     }
     if (names.some(isNumber)) return undefined;
@@ -69,7 +71,7 @@ function byWidth(samples: Sample[], title: string, { named, ids }: Transitions):
     const heading = nameIn(records[at - 1]?.cells[index] ?? '');
     const rewards = [looseReward(index, looseReward(index, heading).isCost ? heading : title)];
     const guesses = [`which has no known header, the columns were read as ${reading}`];
-    return tableAt(sample, records[at], false, { ...NOTHING, columns, rewards, guesses }, width);
+    return tableAt(sample, records[at], false, { ...noMeaning(), columns, rewards, guesses }, width);
   };
   if (width === 1) return table({}, 0, 'one reward for each state');
   if (

@@ -44,6 +44,8 @@ export interface Meaning {
   guesses: string[];
 }
 
+export const noMeaning = (): Meaning => ({ columns: {}, rewards: [], ignored: [], guesses: [] });
+
 function keyOf(title: string): string {
   if (title.length > LONGEST_TITLE || /:\s*\S/.test(title)) return '';
   return title
@@ -81,45 +83,48 @@ export function rewardIn(index: number, title: string, wanted: string | undefine
   return title === wanted ? looseReward(index, title) : undefined;
 }
 
-/** Finds among the ignored columns what no title has plainly named. */
-export function withLooseNames(
-  meaning: Meaning,
-  titles: string[],
-  cellsOf: (index: number) => string[],
-): Meaning {
-  const { columns, rewards, ignored } = meaning;
-  const names = titles.map(nameIn);
-  const areFlags = (index: number) =>
-    cellsOf(index).every(
-      (cell) => TRUE.test(cell.trim()) || FALSE.test(cell.trim()) || cell === titles[index],
-    );
-  const ending =
-    columns.terminated === undefined
-      ? ignored.find((index) => ENDING.test(keyOf(names[index])) && areFlags(index))
-      : undefined;
-  const earning = ignored.filter(
-    (index) =>
-      !rewards.length &&
-      speaksOfReward(names[index]) &&
-      isNumber(cellsOf(index).find((cell) => !isBlank(cell))),
-  );
+type CellsOf = (index: number) => string[];
+
+/** Where no title plainly names a reward, columns of numbers with "cost" or "reward" in their names are. */
+export function withLooseRewards(meaning: Meaning, titles: string[], cellsOf: CellsOf): Meaning {
+  if (meaning.rewards.length) return meaning;
+  const rewards = meaning.ignored
+    .filter(
+      (index) => speaksOfReward(titles[index]) && isNumber(cellsOf(index).find((cell) => !isBlank(cell))),
+    )
+    .map((index) => looseReward(index, nameIn(titles[index])));
   return {
-    columns: ending === undefined ? columns : { ...columns, terminated: ending },
-    rewards: [...rewards, ...earning.map((index) => looseReward(index, names[index]))],
-    ignored: ignored.filter((index) => index !== ending && !earning.includes(index)),
+    ...meaning,
+    rewards,
+    ignored: meaning.ignored.filter((index) => !rewards.some((reward) => reward.index === index)),
     guesses: [
       ...meaning.guesses,
-      ...(ending === undefined
-        ? []
-        : [`the process ends after a transition whose ${show(names[ending])} is true`]),
-      ...(earning.length === 1 ? [`the column ${show(names[earning[0]])} is the reward`] : []),
+      ...(rewards.length === 1 ? [`the column ${show(rewards[0].name)} is the reward`] : []),
     ],
+  };
+}
+
+/** Finds among the ignored columns what no title has plainly named. */
+export function withLooseNames(plain: Meaning, titles: string[], cellsOf: CellsOf): Meaning {
+  const meaning = withLooseRewards(plain, titles, cellsOf);
+  const isFlag = (cell: string) => TRUE.test(cell.trim()) || FALSE.test(cell.trim());
+  const ending = meaning.ignored.find(
+    (index) =>
+      ENDING.test(keyOf(nameIn(titles[index]))) &&
+      cellsOf(index).every((cell) => isFlag(cell) || cell === titles[index]),
+  );
+  if (ending === undefined || meaning.columns.terminated !== undefined) return meaning;
+  return {
+    ...meaning,
+    columns: { ...meaning.columns, terminated: ending },
+    ignored: meaning.ignored.filter((index) => index !== ending),
+    guesses: [...meaning.guesses, `the process ends where ${show(nameIn(titles[ending]))} is true`],
   };
 }
 
 /** The meaning of each title. `clash` is a role that two columns claim equally well. */
 export function interpret(titles: string[], wantedReward?: string): Meaning & { clash?: Role } {
-  const meaning: Meaning & { clash?: Role } = { columns: {}, rewards: [], ignored: [], guesses: [] };
+  const meaning: Meaning & { clash?: Role } = noMeaning();
   const names = titles.map(nameIn);
   const roles = names.map(roleOf);
   // Beside "next_state", a column "t" is something else, such as the time.

@@ -14,6 +14,8 @@ export interface Sample {
   isWhole: boolean;
 }
 
+/** So many lines may stand above a matrix. */
+export const MOST_TITLES = 20;
 const SAMPLE_LENGTH = 2 ** 16;
 /** The lines of a large matrix are long, and a few of them are needed below any title. */
 const LEAST_LINES = 12;

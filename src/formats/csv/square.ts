@@ -2,7 +2,8 @@
 import { nameIn } from './cells.js';
 import { roughNumber } from './numbers.js';
 import { eachRecord, type SampledRecord } from './records.js';
-import { filled, isBlank, isId, isNumber, type Sample } from './sample.js';
+import { noMeaning } from './roles.js';
+import { filled, isBlank, isId, isNumber, MOST_TITLES, type Sample } from './sample.js';
 import { tableAt, type Table } from './table.js';
 
 /** Rounded numbers may miss their sum by this share. */
@@ -43,60 +44,75 @@ async function firstCells(table: Table, column: number, size: number): Promise<s
   return cells;
 }
 
+/** One way to see the records: as a body of numbers, perhaps with names above it or in the column `key`. */
+interface Reading {
+  body: SampledRecord[];
+  indices: number[];
+  header?: SampledRecord;
+  key?: number;
+}
+
+function* readings(
+  above: SampledRecord | undefined,
+  rest: SampledRecord[],
+  isKnown: boolean,
+): Generator<Reading> {
+  const from = rest.reduce(
+    (least, { cells }) =>
+      Math.min(
+        least,
+        cells.findIndex((cell) => !isBlank(cell)),
+      ),
+    Infinity,
+  );
+  const to = rest.reduce((most, { cells }) => Math.max(most, filled(cells)), 0);
+  const indices = range(from, to);
+  const firsts = rest.map(({ cells }) => cells[from]);
+  const areNames = !firsts.some(isEntry);
+  if (!areNames) {
+    if (above && filled(above.cells) === to && !indices.some((index) => isBlank(above.cells[index])))
+      yield { header: above, body: rest, indices };
+    if (countsUp(indices.map((index) => rest[0].cells[index])))
+      yield { header: rest[0], body: rest.slice(1), indices };
+    yield { body: rest, indices };
+  }
+  if (areNames || ((isKnown || to > LIST_WIDTH) && countsUp(firsts)))
+    yield { body: rest, indices: indices.slice(1), key: from };
+}
+
+async function tableOf(sample: Sample, { body, indices, header, key }: Reading): Promise<Table | undefined> {
+  const guess = header
+    ? 'the rows were read as the states of the header, in its order'
+    : key === undefined
+      ? 'which has no header, the rows and columns of the matrix were read as states from 0'
+      : 'which has no header, the columns were read as the states of the rows, in their order';
+  const meaning = { ...noMeaning(), columns: key === undefined ? {} : { state: key }, guesses: [guess] };
+  const table = tableAt(sample, header ?? body[0], !!header, meaning, indices.at(-1)! + 1);
+  const labels = await firstCells(table, key ?? 0, indices.length);
+  if (labels.length !== indices.length) return undefined;
+  const nexts = indices.map((index, k) => ({
+    index,
+    name: nameIn(header ? header.cells[index] : key === undefined ? `${k}` : labels[k]),
+  }));
+  return new Set(nexts.map(({ name }) => name)).size === nexts.length ? { ...table, nexts } : undefined;
+}
+
 /** `isKnown` says that the user has called it a matrix, so that its sums need not show it. */
 export async function squareMatrix(sample: Sample, isKnown: boolean): Promise<Table | undefined> {
   const { records, isWhole } = sample;
-  const at = records.findIndex(
-    ({ cells }) =>
-      filled(cells) > 1 && cells.some(isNumber) && cells.filter((cell) => !isEntry(cell)).length <= 1,
-  );
-  if (at < 0) return undefined;
-  const rest = records.slice(at);
-  const from = Math.min(...rest.map(({ cells }) => cells.findIndex((cell) => !isBlank(cell))));
-  const to = Math.max(...rest.map(({ cells }) => filled(cells)));
-  const stretch = ({ cells }: SampledRecord) => range(from, to).map((index) => nameIn(cells[index] ?? ''));
-  const above = records[at - 1];
-  const isNamed = rest.every(({ cells }) => !isEntry(cells[from]));
-  const readings = [
-    !isNamed &&
-      above &&
-      filled(above.cells) === to &&
-      !stretch(above).includes('') && { header: above, body: rest },
-    !isNamed && countsUp(stretch(rest[0])) && { header: rest[0], body: rest.slice(1) },
-    !isNamed && { body: rest },
-    (isNamed || ((isKnown || to - from > LIST_WIDTH) && countsUp(rest.map(({ cells }) => cells[from])))) && {
-      body: rest,
-      key: from,
-    },
-  ] as ({ header?: SampledRecord; body: SampledRecord[]; key?: number } | false | undefined)[];
-  for (const reading of readings) {
-    if (!reading) continue;
-    const { header, body, key } = reading;
-    const indices = range(key === undefined ? from : from + 1, to);
-    const size = indices.length;
-    if (size < 2 || (isWhole ? body.length !== size : body.length > size)) continue;
-    if (!body[0] || !indices.every((index) => isEntry(body[0].cells[index]))) continue;
-    if (!isKnown && !hasSums(body, indices, isWhole)) continue;
-    const guess = header
-      ? 'the rows were read as the states of the header, in its order'
-      : key === undefined
-        ? 'which has no header, the rows and columns of the matrix were read as states from 0'
-        : 'which has no header, the columns were read as the states of the rows, in their order';
-    const meaning = {
-      columns: key === undefined ? {} : { state: key },
-      rewards: [],
-      ignored: [],
-      guesses: [guess],
-    };
-    const table = tableAt(sample, header ?? body[0], !!header, meaning, to);
-    const labels = await firstCells(table, from, size);
-    const names = header
-      ? stretch(header)
-      : key === undefined
-        ? range(0, size).map(String)
-        : labels.map(nameIn);
-    if (labels.length === size && new Set(names).size === size)
-      return { ...table, nexts: indices.map((index, k) => ({ index, name: names[k] })) };
+  for (const [at, { cells }] of records.slice(0, MOST_TITLES).entries()) {
+    const texts = cells.filter((cell) => !isEntry(cell)).length;
+    if (cells.length < 2 || texts > 1 || !cells.some(isNumber)) continue;
+    for (const reading of readings(records[at - 1], records.slice(at), isKnown)) {
+      const { body, indices } = reading;
+      const isSquare =
+        indices.length > 1 && (isWhole ? body.length === indices.length : body.length <= indices.length);
+      const table =
+        isSquare && (isKnown || hasSums(body, indices, isWhole)) && (await tableOf(sample, reading));
+      if (table) return table;
+    }
+    // A title may have a number in it, but a row of numbers is never passed over.
+    if (cells.filter(isNumber).length > texts) break;
   }
   return undefined;
 }
