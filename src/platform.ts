@@ -6,8 +6,11 @@ export interface Thread {
 
 /** What differs between a browser and Node. The defaults are the browser's; the Node entry replaces them. */
 export interface Platform {
-  /** The WebGPU entry points to try, in order. Rejects with a BackendError that says how to get one. */
-  gpus(): AsyncIterable<GPU>;
+  /**
+   * The WebGPU entry points to try, in order. Rejects with a BackendError that says how to get one. With `hardware` it
+   * leaves out those that cannot have a real GPU; with `every` it adds one for each further adapter.
+   */
+  gpus(wanted?: 'hardware' | 'every'): AsyncIterable<GPU>;
   /** How many threads may share memory, the caller's included. */
   threadCount(): number;
   /** Starts a thread that passes each message to `handler`, the source text of a function. */

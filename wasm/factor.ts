@@ -1,4 +1,4 @@
-// The preconditioner: an incomplete LU factorisation of each part's own diagonal block of I − P, which keeps the fill
+// The preconditioner: an incomplete LU factorisation of a diagonal block of I − P for each part, which keeps the fill
 // that is large enough to matter. Nothing is subtracted: a pivot is the sum of its row's other entries and its slack,
 // the chance that leaves the factors altogether. So long lifetimes cost no precision.
 import { addEntries, entryValue, get, index, inverseOf, job, putEntry, set, setIndex } from './job';
@@ -15,6 +15,25 @@ const ROOM: u32 = 32;
 // The row in hand lies in the part's scratch: ROOM values, ROOM offsets, then 256 bytes that index them by hash.
 const OFFSETS: u32 = 8 * ROOM;
 const PLACES: u32 = 12 * ROOM;
+
+/** A part's block, which reaches some way into its neighbours. The operation's c points at one for each part. */
+@unmanaged
+class Block {
+  first: u32;
+  last: u32;
+  entries: usize;
+  entriesEnd: usize;
+  // 8 bytes for each state of the block, addressed like whole vectors: where its entries to earlier and to later
+  // states end, 1/pivot, its slack over the pivot, and room to solve in.
+  ends: usize;
+  pivots: usize;
+  slacks: usize;
+  solution: usize;
+}
+
+function blockOf(part: u32): Block {
+  return changetype<Block>(job().c + part * offsetof<Block>());
+}
 
 function placeOf(scratch: usize, offset: u32): usize {
   return scratch + PLACES + ((offset * 0x9e3779b1) >> 24);
@@ -33,18 +52,28 @@ function append(scratch: usize, count: u32, offset: u32, value: f64): void {
 }
 
 /** Notes a state's pivot, and scales its entries by it. */
-function finish(state: u32, start: usize, middle: usize, end: usize, slack: f64, upper: f64): void {
-  const j = job();
+function finish(
+  block: Block,
+  state: u32,
+  start: usize,
+  middle: usize,
+  end: usize,
+  slack: f64,
+  upper: f64,
+): void {
   const inverse = inverseOf(slack + upper);
   for (let entry = start; entry < end; entry += 8) store<f32>(entry, (entryValue(entry) * inverse) as f32, 4);
-  set(j.pivots, state, inverse);
-  set(j.slacks, state, inverse === 1 ? 1 - upper : slack * inverse);
-  setIndex(j.factorEnds, 2 * state, middle as u32);
-  setIndex(j.factorEnds, 2 * state + 1, end as u32);
+  set(block.pivots, state, inverse);
+  set(block.slacks, state, inverse === 1 ? 1 - upper : slack * inverse);
+  setIndex(block.ends, 2 * state, middle as u32);
+  setIndex(block.ends, 2 * state + 1, end as u32);
 }
 
 /** A row as it stands, which makes symmetric Gauss-Seidel. Returns the end of its entries. */
-function copyRow(state: u32, low: u32, high: u32, start: usize, limit: usize): usize {
+function copyRow(block: Block, state: u32, start: usize): usize {
+  const low = block.first << 3;
+  const high = block.last << 3;
+  const limit = block.entriesEnd;
   const record = policyRecord(state);
   const base = policyBase(state);
   const own = state << 3;
@@ -66,18 +95,19 @@ function copyRow(state: u32, low: u32, high: u32, start: usize, limit: usize): u
       }
     }
   }
-  finish(state, start, middle, next, 1 / inverseExitOf(record) + job().x - upper, upper);
+  finish(block, state, start, middle, next, 1 / inverseExitOf(record) + job().x - upper, upper);
   return next;
 }
 
 /** Eliminates the row's earlier states in order. Returns the end of its entries. */
-function eliminateRow(state: u32, low: u32, high: u32, start: usize, scratch: usize): usize {
-  const j = job();
+function eliminateRow(block: Block, state: u32, start: usize, scratch: usize): usize {
+  const low = block.first << 3;
+  const high = block.last << 3;
   const record = policyRecord(state);
   const base = policyBase(state);
   const own = state << 3;
   const least = LEAST_FILL / inverseExitOf(record);
-  let slack = 1 + j.x;
+  let slack = 1 + job().x;
   let count: u32 = 0;
   // Bit n is set while entry n is an earlier state that has not been eliminated.
   let pending: u32 = 0;
@@ -104,9 +134,9 @@ function eliminateRow(state: u32, low: u32, high: u32, start: usize, scratch: us
     const weight = get(scratch, earliest);
     putEntry(next, column, weight);
     next += 8;
-    slack += weight * load<f64>(j.slacks + column);
-    const end = load<u32>(j.factorEnds + column, 4);
-    for (let entry: usize = load<u32>(j.factorEnds + column); entry < end; entry += 8) {
+    slack += weight * load<f64>(block.slacks + column);
+    const end = load<u32>(block.ends + column, 4);
+    for (let entry: usize = load<u32>(block.ends + column); entry < end; entry += 8) {
       const target = load<u32>(entry);
       if (target === own) continue;
       const fill = weight * entryValue(entry);
@@ -127,40 +157,40 @@ function eliminateRow(state: u32, low: u32, high: u32, start: usize, scratch: us
     upper += get(scratch, n);
     next += 8;
   }
-  finish(state, start, middle, next, slack, upper);
+  finish(block, state, start, middle, next, slack, upper);
   return next;
 }
 
-/** x: the damping. The policy's rows must be kept. The record has the number of entries. */
-export function factor(part: u32, first: u32, last: u32, record: usize, scratch: usize): void {
-  const j = job();
-  const start = j.factorEntries + (index(j.factorStarts, part) << 3);
-  const limit = j.factorEntries + (index(j.factorStarts, part + 1) << 3);
-  let next = start;
-  for (let state = first; state < last; state++) {
+/** x: the damping. The policy's rows must be kept. */
+export function factor(part: u32, scratch: usize): void {
+  const block = blockOf(part);
+  let next = block.entries;
+  for (let state = block.first; state < block.last; state++) {
     // Fill may not take the room that the remaining states need for a few entries of their own.
-    const hasRoom = (limit - next) >> 3 >= ROOM + 2 * (last - state);
+    const hasRoom = (block.entriesEnd - next) >> 3 >= ROOM + 2 * (block.last - state);
     if (hasRoom && widthOf(policyRecord(state)) <= LONGEST_ELIMINATED)
-      next = eliminateRow(state, first << 3, last << 3, next, scratch);
-    else next = copyRow(state, first << 3, last << 3, next, limit);
+      next = eliminateRow(block, state, next, scratch);
+    else next = copyRow(block, state, next);
   }
-  set(record, 0, (next - start) >> 3);
 }
 
+/** Solves with the whole block, and keeps the part's own states. */
 export function precondition(part: u32, first: u32, last: u32): void {
-  const j = job();
-  const ends = j.factorEnds;
-  const pivots = j.pivots;
-  const from = j.a;
-  const to = j.to;
-  let entry = j.factorEntries + (index(j.factorStarts, part) << 3);
-  for (let at = first << 3; at < last << 3; at += 8) {
+  const block = blockOf(part);
+  const ends = block.ends;
+  const pivots = block.pivots;
+  const from = job().a;
+  const to = block.last - block.first > last - first ? block.solution : job().to;
+  const end = block.last << 3;
+  let entry = block.entries;
+  for (let at = block.first << 3; at < end; at += 8) {
     const own = load<f64>(from + at) * load<f64>(pivots + at);
     store<f64>(to + at, addEntries(own, to, entry, load<u32>(ends + at)));
     entry = load<u32>(ends + at, 4);
   }
-  for (let at = last << 3; at > first << 3;) {
+  for (let at = end; at > first << 3;) {
     at -= 8;
     store<f64>(to + at, addEntries(load<f64>(to + at), to, load<u32>(ends + at), load<u32>(ends + at, 4)));
   }
+  if (to !== job().to) memory.copy(job().to + (first << 3), to + (first << 3), (last - first) << 3);
 }

@@ -15,13 +15,8 @@ export class Job {
   policyRows: usize;
   policyRecords: usize;
   packedRewards: usize;
-  factorEnds: usize;
-  pivots: usize;
-  slacks: usize;
-  // Part p holds states partStarts[p] to partStarts[p + 1] - 1, and that range of the factor's entries.
+  // Part p holds states partStarts[p] to partStarts[p + 1] - 1.
   partStarts: usize;
-  factorStarts: usize;
-  factorEntries: usize;
   // Where each chunk's next record goes, and the table that finds equal records.
   chunkTops: usize;
   table: usize;

@@ -33,7 +33,7 @@ export function runKernel(part: u32, first: u32, last: u32, record: usize, scrat
     case 9:
       return applyPolicy(first, last);
     case 10:
-      return factor(part, first, last, record, scratch);
+      return factor(part, scratch);
     case 11:
       return precondition(part, first, last);
     case 12:

@@ -3,10 +3,11 @@ import { setImmediate } from 'node:timers/promises';
 import { platform } from '../platform.js';
 import { memoryAdvice } from './address-space.js';
 import { gpus } from './dawn.js';
-import { startThread, threadCount } from './threads.js';
+import { MAY_INSPECT, startThread, threadCount } from './threads.js';
 
 /** Only Linux counts reclaimable caches as free; elsewhere the free figure is always near 0. */
 function freeMemory(): number {
+  if (!MAY_INSPECT) return Infinity;
   const system = process.platform === 'linux' ? freemem() : totalmem();
   const container = process.constrainedMemory();
   return container ? Math.min(system, container - process.memoryUsage.rss()) : system;
@@ -17,7 +18,7 @@ Object.assign(platform, {
   threadCount,
   startThread,
   freeMemory,
-  totalMemory: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
+  totalMemory: () => (MAY_INSPECT ? Math.min(totalmem(), process.constrainedMemory() || Infinity) : Infinity),
   memoryAdvice,
   pause: () => setImmediate(),
 } satisfies typeof platform);

@@ -7,10 +7,13 @@ import type { Thread } from '../platform.js';
 /** A worker runs a few lines of script. The default reserves so much that `ulimit -v` would end the whole process. */
 const WORKER_CODE_MB = 4;
 
+/** Deno asks its user before a program may look at the machine, and a solve must not need that. */
+export const MAY_INSPECT = !process.versions.deno;
+
 /** The text of a file of the system, or '' where there is none or it may not be read. */
 export function systemFile(path: string): string {
   try {
-    return readFileSync(path, 'utf8');
+    return MAY_INSPECT ? readFileSync(path, 'utf8') : '';
   } catch {
     return '';
   }
@@ -39,6 +42,7 @@ let quota: number | undefined;
 
 /** Threads spin while they wait, so a part of a core is not worth one. */
 export function threadCount(): number {
+  if (!MAY_INSPECT) return navigator.hardwareConcurrency;
   quota ??= cpuQuota();
   return Math.max(1, Math.min(availableParallelism(), Math.floor(quota)));
 }

@@ -9,7 +9,7 @@ import { CpuProof } from './proof.js';
 import { ShardRows } from './rows.js';
 import { CpuSearch } from './search.js';
 import { Shard } from './shard.js';
-import { hireTeam, releaseTeam, type Team } from './team.js';
+import { hireTeam, prepareTeam, releaseTeam, type Team } from './team.js';
 
 export interface CpuLimits {
   /** The size of one WebAssembly memory. */
@@ -107,4 +107,9 @@ export function openCpu(limits: Partial<CpuLimits> = {}): Backend {
     load: (system) => loadOnCpu(system, limits),
     close() {},
   };
+}
+
+/** Gets ready for a system of unknown size. One more thread is started: it is the first that is slow to come. */
+export function prepareCpu(limits: Partial<CpuLimits>): void {
+  prepareTeam(Math.min(2, usableThreads(limits)));
 }

@@ -29,9 +29,6 @@ export const ARRAYS = {
   policyRows: ['state', 4],
   policyRecords: ['state', 8],
   packedRewards: ['state', 8],
-  factorEnds: ['state', 8],
-  pivots: ['state', 8],
-  slacks: ['state', 8],
 } as const;
 
 export type ArrayName = keyof typeof ARRAYS;
@@ -81,13 +78,8 @@ export function policyEntries(system: StoredSystem, span: Span): number {
   return Math.floor(Math.min(1, 2 * policyShare(system)) * countIn(system, 'transition', span));
 }
 
-/** The entries of fill that the preconditioner has room for: in each state, and for one more row of wasm/factor.ts. */
-const FILL = { state: 10, part: 32 };
-
-export function factorEntries(system: StoredSystem, span: Span): number {
-  return policyEntries(system, span) + FILL.state * (span.last - span.first) + FILL.part;
-}
-
+/** What factor.ts may take: for each state, for each of a policy's entries, and for each part. */
+const FACTOR = { state: 144, entry: 10, part: 512 };
 /** What levels.ts and settle.ts may take: for each state, for each of a policy's entries, and for each part. */
 const ARENA = { state: 176, entry: 28, part: 8192 };
 /** More records than this are not found again, and a larger table would leave the cache. */
@@ -130,8 +122,7 @@ export function layOut(system: StoredSystem, chunks: Chunks, span: Span, threads
     tableEntries,
     table: reserve(8 * tableEntries),
     records: reserve(recordBytes(system, span)),
-    factorStarts: reserve(4 * threads),
-    factorEntries: reserve(8 * (factorEntries(system, span) + FILL.part * threads)),
+    factor: reserve(FACTOR.state * own + FACTOR.entry * policyEntries(system, span) + FACTOR.part * threads),
     arena: reserve(ARENA.state * own + ARENA.entry * policyEntries(system, span) + ARENA.part * threads),
     bytes: top,
   };

@@ -59,7 +59,7 @@ class Hierarchy {
     for (let n = 1; n < levels.length; n++) this.fill(levels[n - 1], levels[n]);
   }
 
-  /** Runs the kernels of one half of a visit to a level: `transfer` only if there is a next one. */
+  /** One half of a visit to a level. A shard that had no room for any passes the vector through. */
   visit(n: number, isDown: boolean, resumes: boolean, from: number, to: number): void {
     const { shard } = this;
     const [level, next] = [this.levels[n], this.levels[n + 1]];
@@ -95,7 +95,7 @@ class Hierarchy {
 
   /** Pairs a level's states, and returns each part's number of groups. The factor's room is free until its next use. */
   private pair({ address, parts }: Level): number[] {
-    this.shard.run('pairStates', { a: address, c: this.shard.layout.factorEntries }, parts);
+    this.shard.run('pairStates', { a: address, c: this.shard.layout.factor }, parts);
     return this.shard.results(0, parts);
   }
 

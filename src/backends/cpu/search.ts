@@ -1,5 +1,6 @@
 import { ONE, SCALAR_COUNT, type Scalar, type Search, type Term, type Vector } from '../backend.js';
 import type { Levels, Settling } from '../multilevel.js';
+import { factor, precondition } from './factor.js';
 import { LAST_SWEPT, policyShare } from './layout.js';
 import { CpuLevels } from './levels.js';
 import type { Machine, Operation } from './machine.js';
@@ -121,12 +122,14 @@ export class CpuSearch implements Search {
   }
 
   precondition(from: Vector, to: Vector, damping = 0): void {
+    const { shards } = this.machine;
     if (this.factored !== damping) {
       this.keepPolicy();
-      this.machine.run('factor', { x: damping });
+      for (const shard of shards) factor(shard, damping);
       this.factored = damping;
     }
-    this.machine.run('precondition', { to, a: from });
+    this.machine.touch(from, to);
+    for (const shard of shards) precondition(shard, from, to);
   }
 
   combine(to: Vector, ...terms: Term[]): void {

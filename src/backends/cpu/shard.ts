@@ -4,7 +4,6 @@ import {
   ARRAY_NAMES,
   ARRAYS,
   countIn,
-  factorEntries,
   ghostCount,
   HEADER,
   offsetAt,
@@ -118,14 +117,9 @@ export class Shard {
   private writeJob(): void {
     const { system, layout, partCount } = this;
     this.words(HEADER.partStarts, partCount + 1).set(this.partStarts);
-    const factorStarts = this.words(layout.factorStarts, partCount + 1).fill(0);
-    for (let part = 0; part < partCount; part++)
-      factorStarts[part + 1] = factorStarts[part] + factorEntries(system, this.spanOf(part));
     const fields = [
       ...Object.values(this.pointers),
       HEADER.partStarts,
-      layout.factorStarts,
-      layout.factorEntries,
       layout.chunkTops,
       layout.table,
       layout.tableEntries - 1,

@@ -17,6 +17,8 @@ export interface Problem extends Contraction {
   weights?: Float64Array;
   /** The paper's M. */
   rewardBound: number;
+  /** How far the process keeps to one way: the usual share of a row's likeliest move among its moves. */
+  flow?: number;
 }
 
 /** With lifetimes up to 2⁵³, values then stay far from overflow. */
@@ -133,6 +135,30 @@ function scaleRewards(model: AnyModel, sign: number) {
   return { rewards, rewardErrors, rewardScale, rewardBound, hasTerminal };
 }
 
+/** A mean of numbers from 0 to 1 over this many rows is good to a few percent. */
+const SAMPLED_ROWS = 128;
+
+/** It only steers the search. Rows are picked by the golden ratio, which follows no period of the model. */
+function sampleFlow({ stateCount, stateOffsets, rowOffsets, targets, probabilities }: AnyModel): number {
+  let shares = 0;
+  let count = 0;
+  for (let n = 0; n < Math.min(SAMPLED_ROWS, stateCount); n++) {
+    const state = Math.floor(stateCount * (((n * (Math.sqrt(5) - 1)) / 2) % 1));
+    const rowCount = stateOffsets[state + 1] - stateOffsets[state];
+    if (!rowCount) continue;
+    const row = stateOffsets[state] + (n % rowCount);
+    let most = 0;
+    let all = 0;
+    for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++) {
+      if (targets[t] === state) continue;
+      most = Math.max(most, probabilities[t]);
+      all += probabilities[t];
+    }
+    if (all > 0) [shares, count] = [shares + most / all, count + 1];
+  }
+  return count ? shares / count : 1;
+}
+
 /** Folds the direction, the discounts and the user's weights into the rows: r̃ = ±μ·r, p̃ = β·μ(i)·p/μ(j). */
 export function scaleModel(model: AnyModel): Problem & { system: System; transitionCount: number } {
   const { stateCount, stateOffsets, rowOffsets, targets, weights } = model;
@@ -149,6 +175,7 @@ export function scaleModel(model: AnyModel): Problem & { system: System; transit
     weights,
     rho,
     rhoStar: hasTerminal ? 0 : rhoStar,
+    flow: sampleFlow(model),
     rewardBound,
   };
 }

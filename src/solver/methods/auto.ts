@@ -9,11 +9,16 @@ import {
   stepStages,
 } from './evaluate.js';
 import { CHANGE, ROOM, WIDTH, type Iterate, type Step } from './iterate.js';
+import { multilevelStages } from './multilevel/stages.js';
+import { settleStages } from './settle.js';
 import { KRYLOV_SWEEPS, STEP_SWEEPS } from './policy-methods.js';
 import { relaxStage } from './sweeps.js';
 
 /** Steps that shrink the width by this factor each are as fast as BiCGSTAB could be, which needs set-up too. */
 const FAST_STEP = 0.6;
+/** Steps speed up as the widest differences are averaged away, so at first they may be this slow, for this long. */
+const EARLY_STEP = 0.95;
+const EARLY_SWEEPS = 32;
 /** The steps that it takes to see that. */
 const TRIAL_STEPS = 4;
 /** The share of the work that goes to trying BiCGSTAB again after it lost. */
@@ -26,24 +31,45 @@ const SLOW_IMPROVEMENT = 0.25;
  */
 const RELAX_SHARE = 0.25;
 const MOST_PAIRS = 4;
+/** Before the first BiCGSTAB. Where the states' order follows the process, they solve the model. */
+const FIRST_PAIRS = 2;
+
+/** Sums over groups of states blur a flow. Multilevel is tried where a row's likeliest move has less than this share. */
+const MOST_FLOW = 2 / 3;
+/**
+ * It takes over once the backend's own preconditioner needs more than this many iterations for a tenfold fall of the
+ * width, and stays until it needs twice as many itself. Each time that it fails, both get more.
+ */
+const ITERATIONS = 8;
+
+/** The rule that starts BiCGSTAB, once the goal is set. */
+const START_KRYLOV = `
+  digits = max(1, log(width / goal) / ${Math.LN10});
+  patience = krylovPatience;
+  if (usesLevels) patience = min(patience, ${2 * ITERATIONS} * (1 + levelsMisses) * digits * multilevelCost);
+  else if (hasLevels && !levelsMisses) patience = ${ITERATIONS} * digits * krylovCost;
+  next = usesLevels ? (isGrouped ? multilevel : group) : krylov;`;
 
 const CHOOSE = `
-  fastRate = ${-Math.log(FAST_STEP)} / policyShare;
+  fastRate = (!hasBegun && spent < ${EARLY_SWEEPS} ? ${-Math.log(EARLY_STEP)} : ${-Math.log(FAST_STEP)}) / policyShare;
   stepsAreFast = stepRate >= fastRate;
   isFarOff = !stepsAreFast && width > ${SLOW_IMPROVEMENT} * lastWidth;
   lastWidth = width;
   slowImprovements = slowImprovements + isFarOff;
   if (!stepsAreFast && (krylovRate > stepRate || krylovSweeps + krylovPatience <= ${RETRY_SHARE} * stepSweeps)) {
-    patience = krylovPatience;
-    rivalRate = stepRate;
+    rivalRate = hasLevels && (usesLevels || !levelsMisses) ? ${NEVER} : stepRate;
     pairs = isFarOff * min(${MOST_PAIRS}, floor(${RELAX_SHARE} * max(lastCost / 2, slowImprovements)));
-    next = pairs > 0 && ${ROOM} >= 2 * pairs + 1 ? relax : krylov;
+    if (!hasBegun) pairs = ${FIRST_PAIRS};
+    hasBegun = 1;
+    settles = isFarOff && hasSettling && maySettle && !usesLevels && krylovRate < ${NEVER};
+    if ((pairs > 0 || settles) && ${ROOM} >= 2 * max(1, pairs) + 1) next = settles ? settle : relax;
+    else { ${SET_GOAL} ${START_KRYLOV} }
   } else {
     patience = stepsAreFast ? ${TRIAL_STEPS} * policyShare : ${STEP_SWEEPS};
     rivalRate = fastRate;
+    ${SET_GOAL}
     next = steps;
-  }
-  if (!(next == relax)) { ${SET_GOAL} }`;
+  }`;
 
 const AFTER_STEPS = `
   stepRate = rate;
@@ -56,6 +82,13 @@ const AFTER_KRYLOV = `
   if (reached > goal) {
     krylovSweeps = krylovSweeps + sweeps;
     if (sweeps >= krylovPatience) krylovPatience = 2 * krylovPatience;
+  }
+  if (usesLevels ? reached > goal : hasLevels && sweeps >= ${ITERATIONS} * (1 + 4 * levelsMisses) * digits * krylovCost) {
+    levelsMisses = levelsMisses + usesLevels;
+    usesLevels = !usesLevels;
+    isGrouped = 0;
+    // The other preconditioner has yet to be compared with steps.
+    krylovRate = ${NEVER};
   }`;
 
 /** After Gauss-Seidel, makes the policy greedy again for BiCGSTAB. */
@@ -68,14 +101,14 @@ function remeasureStage(iterate: Iterate): Stage {
       iterate.search.sweep(iterate.x, iterate.y);
     },
     look: () => iterate.search.range(CHANGE, iterate.y, iterate.x),
-    rule: `width = ${WIDTH}; ${SET_GOAL} next = krylov;`,
+    rule: `width = ${WIDTH}; ${SET_GOAL} ${START_KRYLOV} if (width <= target) next = measure;`,
   };
 }
 
 /**
  * Policy iteration that watches its own progress. Each policy is evaluated by plain steps or by BiCGSTAB, whichever
- * was last seen to be faster, and Gauss-Seidel carries improvements further while the policy is far off. It counts
- * work and not time, so a busy machine does not mislead it.
+ * was last seen to be faster, and by multilevel BiCGSTAB where the process diffuses. Gauss-Seidel carries improvements
+ * further while the policy is far off. It counts work and not time, so a busy machine does not mislead it.
  */
 export const auto = (): Step => ({
   kept: {
@@ -87,15 +120,28 @@ export const auto = (): Step => ({
     krylovPatience: KRYLOV_SWEEPS,
     lastCost: 0,
     slowImprovements: 0,
+    hasBegun: 0,
+    maySettle: 1,
+    usesLevels: 0,
+    levelsMisses: 0,
   },
   keptWidths: { ...GOAL_KEPT_WIDTHS, ...KRYLOV_KEPT_WIDTHS, lastWidth: Infinity },
   choose: CHOOSE,
-  routines: (iterate) => [
-    stepStages(iterate, AFTER_STEPS),
-    [
-      relaxStage(iterate, 'remeasure'),
-      remeasureStage(iterate),
-      ...krylovStages(iterate, { after: AFTER_KRYLOV }),
-    ],
-  ],
+  routines(iterate) {
+    const { settling } = iterate.search;
+    const levels = (iterate.problem.flow ?? 1) < MOST_FLOW ? iterate.search.levels : undefined;
+    iterate.memory
+      .set('hasLevels', Number(levels !== undefined))
+      .set('hasSettling', Number(settling !== undefined));
+    return [
+      stepStages(iterate, AFTER_STEPS),
+      [
+        relaxStage(iterate, 'remeasure'),
+        remeasureStage(iterate),
+        ...krylovStages(iterate, { after: AFTER_KRYLOV }),
+      ],
+      ...(levels ? [multilevelStages(iterate, levels, AFTER_KRYLOV)] : []),
+      ...(settling ? [settleStages(iterate, settling, 'remeasure', 'relax')] : []),
+    ];
+  },
 });
