@@ -22,9 +22,9 @@ export interface Levels {
 export interface Settling {
   /**
    * Begins at `swept`, one sweep on from `vector`, and works in `vector`. A move counts from `least` up.
-   * Returns false, and changes nothing, where the model does not allow it.
+   * Ghosts keep their entries of `vector`. Returns false, and changes nothing, where the model does not allow it.
    */
-  begin(vector: number, swept: number, least: number): boolean;
+  begin(vector: number, swept: number, least: number): boolean | Promise<boolean>;
   /** Goes on for at most that many sweeps' worth. Returns what it took, and whether anything still moves. */
   advance(sweeps: number): Promise<{ sweeps: number; isOver: boolean }>;
 }

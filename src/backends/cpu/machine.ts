@@ -145,7 +145,8 @@ export class Machine {
     return { to: own(to), a: own(a), b: own(b), c: own(c), x, y, z, w, flags };
   }
 
-  private placeGhosts({ team }: Shard, vector: number, pointer: number): void {
+  /** Writes the ghosts' entries of a vector behind the whole vector at that address. */
+  placeGhosts({ team }: Shard, vector: number, pointer: number): void {
     const ghosts = this.ghostsOf(vector);
     if (ghosts)
       new Float64Array(team.buffer, pointer + 8 * this.system.stateCount, ghosts.length).set(ghosts);

@@ -43,7 +43,7 @@ export class CpuSearch implements Search {
     this.keepsPolicy = share <= KEPT_SHARE || share * system.targets.length < KEPT_TRANSITIONS;
     this.scalars[ONE] = 1;
     this.levels = new CpuLevels(machine, this);
-    if (shards.length === 1 && !system.border) this.settling = new CpuSettling(machine, this);
+    if (shards.length === 1) this.settling = new CpuSettling(machine, this);
   }
 
   restart(unit: number): void {

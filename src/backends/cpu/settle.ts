@@ -9,7 +9,7 @@ const BYTES = { area: 20, segment: 24, link: 12 };
 /** With more readers than this to a segment, one move makes so many due that plain sweeps are better. */
 const MOST_READERS = 16;
 
-/** For a system in one memory, with no border. */
+/** For a system in one memory. */
 export class CpuSettling implements Settling {
   /** The address of the parts' areas, or 0 if the model does not allow settling. */
   private areas?: number;
@@ -25,6 +25,8 @@ export class CpuSettling implements Settling {
     if (!(this.areas ??= this.link())) return false;
     const [to, a, b] = [vector, swept, VALUES].map((n) => shard.vectorPointer(n));
     this.fields = { to, a, b, c: this.areas, x: 1 / this.search.unit, y: least };
+    // Like other parts' states, ghosts are read from `swept`.
+    this.machine.placeGhosts(shard, vector, a);
     shard.run('beginSettling', this.fields);
     return true;
   }

@@ -22,7 +22,7 @@ export function settleStages(iterate: Iterate, settling: Settling, then: string,
       cost: 0,
       async prepare() {
         const size = Math.max(iterate.get('changeMax'), -iterate.get('changeMin'));
-        memory.set('maySettle', Number(settling.begin(iterate.x, iterate.y, LEAST_MOVE * size)));
+        memory.set('maySettle', Number(await settling.begin(iterate.x, iterate.y, LEAST_MOVE * size)));
       },
       rule: `settled = 0; next = maySettle ? settleOn : ${otherwise};`,
     },
