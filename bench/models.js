@@ -1,4 +1,11 @@
-import { gridModel, perishableModel, randomModel, tandemModel } from 'wessels/models';
+import {
+  gridModel,
+  inventoryModel,
+  perishableModel,
+  queuesModel,
+  randomModel,
+  tandemModel,
+} from 'wessels/models';
 import { shapes } from './shapes.js';
 
 export const families = {
@@ -8,11 +15,17 @@ export const families = {
   grid: gridModel,
 };
 
+/** The methods were not tuned on these. */
+export const untuned = { queues: queuesModel, inventory: inventoryModel };
+
+/** What is asked of a model, beside the tolerance. */
+export const criterionOf = (name) => (name === 'inventory' ? { average: true } : {});
+
 export const TOLERANCE = 1e-3;
 
 /** A family, with these parameters, or one of the other shapes. */
 export function makeModel({ name, parameters }) {
-  return (families[name] ?? shapes[name])(parameters);
+  return (families[name] ?? untuned[name] ?? shapes[name])(parameters);
 }
 
 /** What a user would have in memory before calling `createModel`. */

@@ -1,37 +1,114 @@
-// Hands the very same arrays to peers.py, with tightly proved values to measure the peers' true error against.
+// The default solve beside other solvers, where the Python in PYTHON can import them.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { solve } from 'wessels';
-import { arraysOf, makeModel, TOLERANCE } from './models.js';
+import { withArrays } from './arrays.js';
+import { families, TOLERANCE } from './models.js';
 
-/** The reference values are within half of this. */
-const REFERENCE_WIDTH = TOLERANCE / 100;
+const PYTHON = process.env.PYTHON ?? 'python3';
+/** The launcher of madupite's MPI, with any options. */
+const MPIRUN = (process.env.MPIRUN ?? 'mpirun').split(' ');
+/** Its Krylov method and its α. The order puts likely winners first, since a run is cut off once it has lost. */
+const MADUPITE_SETTINGS = [
+  ['bcgs', 0.1],
+  ['gmres', 0.1],
+  ['gmres', 1e-4],
+  ['bcgs', 1e-4],
+  ['tfqmr', 0.1],
+];
 
-export async function measurePeers({ limitSeconds, ...spec }) {
-  const model = makeModel(spec);
-  const { status, values } = await solve(model, { backend: 'cpu', tolerance: REFERENCE_WIDTH });
-  if (status !== 'converged') throw new Error(`The reference solve of ${spec.name} ended as ${status}.`);
-  const { discount, minimize, ...arrays } = arraysOf(model);
-  const folder = mkdtempSync(join(tmpdir(), 'wessels-bench-'));
-  try {
-    for (const [name, array] of Object.entries({ ...arrays, reference: values }))
-      writeFileSync(join(folder, name), array);
-    writeFileSync(
-      join(folder, 'settings.json'),
-      JSON.stringify({ discount, minimize, tolerance: TOLERANCE, limitSeconds }),
-    );
-    const script = fileURLToPath(new URL('peers.py', import.meta.url));
-    const run = spawnSync(process.env.PYTHON ?? 'python3', [script, folder], {
-      encoding: 'utf8',
-      stdio: ['ignore', 'pipe', 'inherit'],
-    });
-    if (run.error) return [{ peer: 'python', missing: run.error.message }];
-    if (run.status !== 0) throw new Error(`peers.py failed on ${spec.name}.`);
-    return run.stdout.trim().split('\n').map(JSON.parse);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+const script = (name) => fileURLToPath(new URL(name, import.meta.url));
+const fastest = (runs) => runs.reduce((a, b) => (a && a.totalMs <= b.totalMs ? a : b), undefined);
+const records = (text) =>
+  text
+    .split('\n')
+    .filter((line) => line.startsWith('{'))
+    .map((line) => JSON.parse(line));
+
+function inOneProcess(folder, limitSeconds) {
+  const run = spawnSync(PYTHON, [script('peers.py'), folder, limitSeconds], {
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  if (run.error) return [{ peer: 'python', missing: run.error.message }];
+  if (run.status !== 0) throw new Error('peers.py failed.');
+  return records(run.stdout);
 }
+
+/** Each setting of madupite on the model in the folder, which must have reference values. */
+export function madupiteRuns(folder, limitSeconds, ranks = availableParallelism()) {
+  const peer = 'madupite';
+  const written = spawnSync(PYTHON, [script('madupite-peer.py'), folder], { encoding: 'utf8' });
+  if (written.status !== 0)
+    return [{ peer, missing: written.error?.message ?? written.stderr.trim().split('\n').at(-1) }];
+  let seconds = limitSeconds;
+  return MADUPITE_SETTINGS.map(([method, alpha]) => {
+    const words = ['-np', ranks, PYTHON, script('madupite-peer.py'), folder, method, alpha, seconds];
+    const run = spawnSync(MPIRUN[0], [...MPIRUN.slice(1), ...words], { encoding: 'utf8' });
+    const lines = records(run.stdout ?? '');
+    if (!lines.length) throw new Error(`madupite did not start: ${run.error?.message ?? run.stderr}`);
+    const best = fastest(lines.filter(({ error }) => error <= TOLERANCE));
+    if (best) seconds = Math.min(seconds, best.totalMs / 900 + 0.5);
+    return { peer, method: `${method} alpha=${alpha}`, ...best };
+  });
+}
+
+/** A peer counts at its fastest method that meets the tolerance: as it comes, and tuned to the model. */
+function peerRow(solver, runs, ours, limitSeconds) {
+  const own = runs.filter(({ peer }) => peer === solver);
+  const correct = own.filter(({ error }) => error <= TOLERANCE);
+  const [best, tuned] = [fastest(correct.filter((run) => !run.tuned)), fastest(correct)];
+  return {
+    solver,
+    method: own[0].missing ?? best?.method ?? `none within ${limitSeconds} s`,
+    'warm ms': best?.totalMs,
+    'times our warm': best && best.totalMs / ours.totalMs,
+    'times our first': best && best.totalMs / ours.firstMs,
+    tuned: tuned?.tuned ? tuned.method : undefined,
+    'tuned, times our warm': tuned && tuned.totalMs / ours.totalMs,
+  };
+}
+
+function modelRows(model, folder, { measure, limitSeconds }) {
+  const ours = measure('solves.js', 'measureSolve', { folder });
+  const runs = [...inOneProcess(folder, limitSeconds), ...madupiteRuns(folder, limitSeconds)];
+  const solvers = [...new Set(runs.map(({ peer }) => peer))];
+  return [
+    {
+      model,
+      solver: 'wessels',
+      method: `auto (${ours.status})`,
+      'first ms': ours.firstMs,
+      'warm ms': ours.totalMs,
+    },
+    ...solvers.map((solver) => ({ model, ...peerRow(solver, runs, ours, limitSeconds) })),
+  ];
+}
+
+/** No peer has the average criterion, so the inventory is left out. A mean is over the four families. */
+function peers(context) {
+  const rows = [...Object.keys(families), 'queues']
+    .filter(context.isAsked)
+    .flatMap((name) =>
+      withArrays(context.measure, { name, reference: true }, (folder) => modelRows(name, folder, context)),
+    );
+  const mean = (solver, column) => {
+    const ratios = Object.keys(families).map(
+      (name) => rows.find((row) => row.model === name && row.solver === solver)?.[column],
+    );
+    return ratios.every(Boolean) ? ratios.reduce((a, b) => a * b) ** (1 / ratios.length) : undefined;
+  };
+  const means = [...new Set(rows.map(({ solver }) => solver))]
+    .filter((solver) => mean(solver, 'times our warm'))
+    .map((solver) => {
+      const columns = ['times our warm', 'times our first', 'tuned, times our warm'];
+      return {
+        model: 'geometric mean',
+        solver,
+        ...Object.fromEntries(columns.map((name) => [name, mean(solver, name)])),
+      };
+    });
+  return [...rows, ...means];
+}
+
+export const sections = { peers };

@@ -1,6 +1,6 @@
 """Times QuantEcon and MDPSolver, where they can be imported, on the arrays in a folder.
 
-Usage: peers.py FOLDER. Prints one JSON object per peer and method.
+Usage: peers.py FOLDER SECONDS. Prints one JSON object per peer and method.
 """
 
 import importlib
@@ -20,6 +20,7 @@ def load(folder):
 
     with open(os.path.join(folder, "settings.json")) as file:
         model = json.load(file)
+    model.update(model["question"])
     for name in ["stateOffsets", "rowOffsets", "targets"]:
         model[name] = numpy.fromfile(os.path.join(folder, name), dtype=numpy.int32)
     for name in ["probabilities", "rewards", "reference"]:
@@ -121,7 +122,7 @@ def best_run(steps, options, reference, seconds):
     return min(runs, key=lambda run: run["totalMs"], default={"cutOffMs": 1000 * seconds})
 
 
-def main(folder):
+def main(folder, limit):
     model = None
     for peer, methods in METHODS.items():
         try:
@@ -131,10 +132,10 @@ def main(folder):
             continue
         model = model or load(folder)
         steps = peer(model)
-        own_best = model["limitSeconds"]
+        own_best = limit
         for options in methods + TUNED[peer]:
             # A method that takes longer than the peer's best so far is of no interest.
-            run = best_run(steps, options, model["reference"], min(model["limitSeconds"], 1.1 * own_best + 0.5))
+            run = best_run(steps, options, model["reference"], min(limit, 1.1 * own_best + 0.5))
             if run.get("error", float("inf")) <= model["tolerance"]:
                 own_best = min(own_best, run["totalMs"] / 1000)
             method = " ".join(f"{key}={value}" for key, value in options.items())
@@ -142,4 +143,4 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(sys.argv[1], float(sys.argv[2]))

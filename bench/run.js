@@ -1,8 +1,10 @@
-// npm run bench -- [SECTION...] [--limit SECONDS]. Prints a table for each section, then all of it as one line of JSON.
+// npm run bench -- [SECTION...] [--limit SECONDS] [--model NAME]... [--against COMMIT]
+// Prints a table for each section, then all of it as one line of JSON.
 import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { bestEnvironment } from '../scripts/adapters.js';
+import { buildOf } from './earlier.js';
 import { inChild } from './process.js';
 
 const USUAL = ['solves', 'peers', 'sweeps'];
@@ -17,12 +19,24 @@ for (const file of readdirSync(new URL('.', import.meta.url)).filter((name) => n
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { limit: { type: 'string', default: '60' } },
+  options: {
+    limit: { type: 'string', default: '60' },
+    model: { type: 'string', multiple: true },
+    against: { type: 'string' },
+  },
 });
-const asked = positionals.includes('all') ? Object.keys(sections) : positionals.length ? positionals : USUAL;
+const asked = positionals.includes('all')
+  ? Object.keys(sections)
+  : positionals.length
+    ? positionals
+    : values.against
+      ? ['against']
+      : USUAL;
 const limitSeconds = Number(values.limit);
 if (!asked.every((name) => Object.hasOwn(sections, name)) || !(limitSeconds > 0)) {
-  console.error(`Usage: npm run bench -- [all ${Object.keys(sections).join(' ')}] [--limit SECONDS]`);
+  console.error(
+    `Usage: npm run bench -- [all ${Object.keys(sections).join(' ')}] [--limit SECONDS] [--model NAME]... [--against COMMIT]`,
+  );
   process.exit(2);
 }
 
@@ -47,8 +61,10 @@ console.log(machine);
 if (software) console.log("WebGPU runs on a software adapter here: its times are not a GPU's.");
 const report = { machine, software };
 const measure = (module, name, argument) => inChild(module, name, argument, env);
+const release = values.against && buildOf(values.against);
+const isAsked = (model) => values.model?.includes(model) ?? true;
 for (const name of asked) {
-  report[name] = await sections[name]({ measure, limitSeconds, software });
+  report[name] = await sections[name]({ measure, limitSeconds, software, release, isAsked });
   console.log(`\n## ${name}\n\n${table(report[name])}`);
 }
 console.log(`\n${JSON.stringify(report)}`);

@@ -1,80 +1,70 @@
 // Each section returns the rows of one table. `measure(module, export, argument)` runs in a process of its own.
-import { families, TOLERANCE } from './models.js';
+import { withArrays } from './arrays.js';
+import { families, untuned } from './models.js';
 import { shapes } from './shapes.js';
 
 const BACKENDS = ['cpu', 'webgpu'];
 const MIB = 2 ** 20;
 const names = Object.keys(families);
+const allNames = [...names, ...Object.keys(untuned)];
+const SMALL = { random: { states: 100 }, grid: { side: 10 }, tandem: { side: 10 } };
 const fastest = (runs) => runs.reduce((a, b) => (a && a.totalMs <= b.totalMs ? a : b), undefined);
 
-function solveRow(name, backend, run) {
-  const { status, totalMs, setupMs, firstMs, sweeps, peakBytes, adapter } = run;
-  return {
-    model: name,
-    backend,
-    status,
-    ms: totalMs,
-    'set-up ms': setupMs,
-    'first ms': firstMs,
-    sweeps,
-    'peak MiB': peakBytes / MIB,
-    adapter,
+function solves({ measure, limitSeconds, isAsked }) {
+  const row = (model, folder, backend) => {
+    const options = { backend, timeLimitMs: 1000 * limitSeconds };
+    const run = measure('solves.js', 'measureSolve', { folder, options });
+    return {
+      model,
+      backend,
+      status: run.status,
+      'first ms': run.firstMs,
+      'warm ms': run.totalMs,
+      'set-up ms': run.setupMs,
+      sweeps: run.sweeps,
+      'peak MiB': run.peakBytes / MIB,
+      adapter: run.adapter,
+    };
   };
+  return allNames
+    .filter(isAsked)
+    .flatMap((name) =>
+      withArrays(measure, { name }, (folder) => BACKENDS.map((backend) => row(name, folder, backend))),
+    );
 }
 
-function solves({ measure, limitSeconds }) {
-  return names.flatMap((name) =>
-    BACKENDS.map((backend) => {
-      const options = { backend, timeLimitMs: 1000 * limitSeconds };
-      return solveRow(name, backend, measure('solves.js', 'measureSolve', { name, options }));
-    }),
-  );
-}
-
-function peerRow(solver, runs, ours, limitSeconds) {
-  const own = runs.filter(({ peer }) => peer === solver);
-  const correct = own.filter(({ error }) => error <= TOLERANCE);
-  const [best, tuned] = [fastest(correct.filter((run) => !run.tuned)), fastest(correct)];
-  return {
-    solver,
-    method: own[0].missing ?? best?.method ?? `none within ${limitSeconds} s`,
-    ms: best?.totalMs,
-    'set-up ms': best?.setupMs,
-    'true error': best?.error,
-    'times ours': best && best.totalMs / ours.totalMs,
-    tuned: tuned?.method,
-    'tuned, times ours': tuned && tuned.totalMs / ours.totalMs,
-  };
-}
-
-/** The default solve beside each peer's best method that meets the tolerance: as it comes, and tuned to the model. */
-function peers({ measure, limitSeconds }) {
-  const rows = names.flatMap((model) => {
-    const ours = measure('solves.js', 'measureSolve', { name: model });
-    const runs = measure('peers.js', 'measurePeers', { name: model, limitSeconds });
-    const solvers = [...new Set(runs.map(({ peer }) => peer))];
-    return [
-      {
+/** This build beside an earlier one, on the same arrays. */
+function against({ measure, limitSeconds, release, isAsked }) {
+  if (!release) return [{ skipped: 'it needs --against COMMIT' }];
+  const options = { backend: 'cpu', timeLimitMs: 1000 * limitSeconds };
+  const row = (model, how, spec) =>
+    withArrays(measure, spec, (folder) => {
+      const [now, then] = [undefined, release].map((library) =>
+        measure('solves.js', how, { folder, options, library }),
+      );
+      return {
         model,
-        solver: 'wessels',
-        method: `auto (${ours.status})`,
-        ms: ours.totalMs,
-        'set-up ms': ours.setupMs,
-      },
-      ...solvers.map((solver) => ({ model, ...peerRow(solver, runs, ours, limitSeconds) })),
-    ];
-  });
-  const mean = (column) => {
-    const bestOn = (name) => Math.min(...rows.map((row) => (row.model === name && row[column]) || Infinity));
-    const product = names.reduce((all, name) => all * bestOn(name), 1);
-    return [column, product < Infinity ? product ** (1 / names.length) : undefined];
-  };
-  const means = Object.fromEntries(['times ours', 'tuned, times ours'].map(mean));
-  return [...rows, { model: 'geometric mean', solver: 'the best peer', ...means }];
+        'first ms': now.firstMs,
+        'first then': then.firstMs,
+        'warm ms': now.totalMs,
+        'warm then': then.totalMs,
+        'times as long': now.totalMs / then.totalMs,
+        'peak over then': now.peakBytes && now.peakBytes / then.peakBytes,
+        status: now.status === then.status ? now.status : `${now.status}, then ${then.status}`,
+      };
+    });
+  return [
+    ...[...allNames, ...Object.keys(shapes)]
+      .filter(isAsked)
+      .map((name) => row(name, 'measureSolve', { name })),
+    ...Object.entries(SMALL)
+      .filter(([name]) => isAsked(name))
+      .map(([name, parameters]) => row(`${name}, 100 states`, 'measureSmall', { name, parameters })),
+  ];
 }
 
-function sweeps({ measure }) {
-  return names.flatMap((name) =>
+function sweeps({ measure, isAsked }) {
+  return names.filter(isAsked).flatMap((name) =>
     BACKENDS.map((backend) => {
       const sweep = measure('sweeps.js', 'measureSweep', { name, backend });
       return {
@@ -90,9 +80,11 @@ function sweeps({ measure }) {
   );
 }
 
-function methods({ measure }) {
-  return [...names, ...Object.keys(shapes)].map((name) => {
-    const { auto, ...singles } = measure('solves.js', 'measureMethods', { name });
+function methods({ measure, isAsked }) {
+  return [...allNames, ...Object.keys(shapes)].filter(isAsked).map((name) => {
+    const { auto, ...singles } = withArrays(measure, { name }, (folder) =>
+      measure('solves.js', 'measureMethods', { folder }),
+    );
     const finished = Object.entries(singles).filter(([, { status }]) => status === 'converged');
     const best = fastest(finished.map(([method, run]) => ({ ...run, method })));
     return {
@@ -106,45 +98,45 @@ function methods({ measure }) {
   });
 }
 
-/** Each family at its usual side, and at √10 times that. */
-function scaling({ measure }) {
-  const sides = { grid: [512, 1619], tandem: [300, 949] };
-  return Object.entries(sides).flatMap(([name, pair]) =>
-    BACKENDS.map((backend) => {
-      const [small, large] = pair.map((side) => {
-        const spec = { name, parameters: { side } };
-        // Enough sweeps for `auto` to use every vector that it ever would.
-        const { peakBytes } = measure('solves.js', 'measureSolve', {
-          ...spec,
-          options: { backend, maxSweeps: 40 },
-        });
-        return { peakBytes, ...measure('sweeps.js', 'measureSweep', { ...spec, backend }) };
-      });
+/** Whole solves on the CPU, at two sides that give about ten times the states. */
+function scaling({ measure, isAsked }) {
+  const sides = { grid: [512, 1619], tandem: [300, 949], queues: [18, 32] };
+  return Object.entries(sides)
+    .filter(([name]) => isAsked(name))
+    .map(([name, pair]) => {
+      const [less, more] = pair.map((side) =>
+        withArrays(measure, { name, parameters: { side } }, (folder, states) => ({
+          states,
+          ...measure('solves.js', 'measureSolve', { folder, options: { backend: 'cpu' } }),
+        })),
+      );
       return {
         model: name,
-        backend,
-        'times the states': (pair[1] / pair[0]) ** 2,
-        'times the memory': large.peakBytes / small.peakBytes,
-        'times the sweep': large.sweepMs / small.sweepMs,
+        status: [...new Set([less.status, more.status])].join(', '),
+        states: `${less.states}, ${more.states}`,
+        sweeps: `${less.sweeps}, ${more.sweeps}`,
+        'larger, warm ms': more.totalMs,
+        'times the warm solve': more.totalMs / less.totalMs,
+        'times the first': more.firstMs / less.firstMs,
+        'times the memory': more.peakBytes / less.peakBytes,
       };
-    }),
-  );
+    });
 }
 
 function small({ measure }) {
-  const specs = { random: { states: 100 }, grid: { side: 10 }, tandem: { side: 10 } };
-  return Object.entries(specs).map(([name, parameters]) => {
-    const { status, totalMs, sweeps } = measure('solves.js', 'measureSmall', { name, parameters });
+  return Object.entries(SMALL).map(([name, parameters]) => {
+    const { status, totalMs, sweeps } = withArrays(measure, { name, parameters }, (folder) =>
+      measure('solves.js', 'measureSmall', { folder }),
+    );
     return { model: `${name}, 100 states`, status, ms: totalMs, sweeps };
   });
 }
 
-function large({ measure, software }) {
-  return [
-    { case: 'stored, WebGPU', ...measure('large.js', 'measureStoredOnGpu', { software }) },
-    { case: 'stored, CPU', ...measure('large.js', 'measureStoredOnCpu') },
-    { case: 'formula, WebGPU', ...measure('large.js', 'measureFormula') },
-  ];
+function large({ measure, software, isAsked }) {
+  const cases = { webgpu: 'measureStoredOnGpu', cpu: 'measureStoredOnCpu', formula: 'measureFormula' };
+  return Object.keys(cases)
+    .filter(isAsked)
+    .map((name) => ({ case: name, ...measure('large.js', cases[name], { software }) }));
 }
 
 const whole =
@@ -154,13 +146,12 @@ const whole =
 
 export const sections = {
   solves,
-  peers,
+  against,
   sweeps,
   methods,
   scaling,
   small,
   large,
-  criteria: whole('criteria.js', 'measureCriteria'),
   formats: whole('formats.js', 'measureFormats'),
   browser: whole('browser.js', 'measureBrowser'),
 };

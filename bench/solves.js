@@ -1,21 +1,20 @@
 // Times whole solves through the public interface, from arrays in memory to the result.
-import { createModel, solve } from 'wessels';
-import { arraysOf, makeModel, TOLERANCE } from './models.js';
+import { readArrays } from './arrays.js';
 import { peakBytes } from './process.js';
 
-/** A solve is repeated this often, while that takes less than this long. */
-const REPEATS = 7;
+/** A solve is repeated this often, while that takes less than this long; but a warm one is always timed. */
+const REPEATS = 9;
 const REPEAT_MS = 5000;
 
 const METHODS = ['value-iteration', 'modified-policy-iteration', 'gauss-seidel', 'policy-iteration'];
 
 /** Set-up lasts until the first bounds: validation, scaling, the upload and one exact pass. */
-async function timeOnce(arrays, options) {
+async function timeOnce({ createModel, solve }, { arrays, question }, options) {
   let setupMs;
   const began = performance.now();
   const onProgress = () => (setupMs ??= performance.now() - began);
   const { status, sweeps, adapter } = await solve(createModel(arrays), {
-    tolerance: TOLERANCE,
+    ...question,
     onProgress,
     ...options,
   });
@@ -23,36 +22,36 @@ async function timeOnce(arrays, options) {
 }
 
 /** The fastest run, and what the first one took. */
-async function timeBest(arrays, options) {
-  const runs = [];
+async function timeBest(...solve) {
+  const runs = [await timeOnce(...solve)];
+  const first = { firstMs: runs[0].totalMs, peakBytes: peakBytes() };
   const began = performance.now();
-  do runs.push(await timeOnce(arrays, options));
-  while (runs.length < REPEATS && performance.now() - began < REPEAT_MS);
-  return { ...runs.reduce((a, b) => (b.totalMs < a.totalMs ? b : a)), firstMs: runs[0].totalMs };
+  while (runs[0].status === 'converged' && runs.length < REPEATS && performance.now() - began < REPEAT_MS)
+    runs.push(await timeOnce(...solve));
+  return { ...runs.reduce((a, b) => (b.totalMs < a.totalMs ? b : a)), ...first };
 }
 
-export async function measureSolve({ options, ...spec }) {
-  const arrays = arraysOf(makeModel(spec));
-  const inputBytes = Object.values(arrays).reduce((sum, array) => sum + (array.byteLength ?? 0), 0);
-  const size = { states: arrays.stateOffsets.length - 1, transitions: arrays.targets.length, inputBytes };
-  return { ...size, ...(await timeBest(arrays, options)), peakBytes: peakBytes() };
+/** The arrays come from a folder, so that no code of the library has run before the first solve. */
+export async function measureSolve({ folder, options, library = 'wessels' }) {
+  return timeBest(await import(library), readArrays(folder), options);
 }
 
 /** `auto` beside each single method. One that is clearly slower than `auto` is cut off. */
-export async function measureMethods(spec) {
-  const arrays = arraysOf(makeModel(spec));
-  const runs = { auto: await timeBest(arrays, { backend: 'cpu' }) };
-  for (const method of METHODS) {
-    runs[method] = await timeBest(arrays, { backend: 'cpu', method, timeLimitMs: 2 * runs.auto.totalMs });
-  }
-  return runs;
+export async function measureMethods({ folder }) {
+  const given = [await import('wessels'), readArrays(folder)];
+  const runs = { auto: await timeBest(...given, { backend: 'cpu' }) };
+  for (const method of METHODS)
+    runs[method] = await timeBest(...given, { backend: 'cpu', method, timeLimitMs: 2 * runs.auto.firstMs });
+  // `auto` went first, and so ran with the least optimised code.
+  const again = await timeBest(...given, { backend: 'cpu' });
+  return again.totalMs < runs.auto.totalMs ? { ...runs, auto: again } : runs;
 }
 
 /** The median time of many solves, after as many to warm up. */
-export async function measureSmall(spec) {
+export async function measureSmall({ folder, library = 'wessels' }) {
   const count = 200;
-  const arrays = arraysOf(makeModel(spec));
+  const given = [await import(library), readArrays(folder)];
   const runs = [];
-  while (runs.length < 2 * count) runs.push(await timeOnce(arrays, {}));
+  while (runs.length < 2 * count) runs.push(await timeOnce(...given, {}));
   return runs.slice(count).sort((a, b) => a.totalMs - b.totalMs)[count / 2];
 }
