@@ -107,7 +107,7 @@ export function proveVisits(
     Math.min(MOST_HALVINGS, Math.ceil(Math.log2((4 * most * future) / aim.slack)) || 1),
   );
   const steps = stepsFor(halvings);
-  const wanted = Math.max(noise, Math.min(aim.relative, LOOSEST / 2) / steps);
+  const wanted = Math.max(noise, (Math.min(aim.relative, LOOSEST) * (1 - LOOSEST)) / steps);
   const eta = wanted * steps < LOOSEST ? wanted : 0;
 
   let used = 0;
