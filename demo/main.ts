@@ -14,8 +14,10 @@ import {
   readForm,
   saveInAddress,
 } from './form.js';
+import { inPageWords } from './messages.js';
 import template from './template.csv?raw';
 import { showAnswer, showBusy, showWaiting, showError, showFailure, showProgress } from './views/answer.js';
+import { showBench } from './views/bench.js';
 import { RaceTable } from './views/race.js';
 import { WidthChart } from './views/width-chart.js';
 
@@ -100,6 +102,18 @@ function race(): void {
   });
 }
 
+function bench(): void {
+  showBench('');
+  void begin(async (signal) => {
+    try {
+      const table = await ask('bench', undefined, { signal, onReport: showBench });
+      showBench(table, signal.aborted ? 'Cancelled.' : '');
+    } catch (error) {
+      showBench('', inPageWords((error as Error).message));
+    }
+  });
+}
+
 function restore(): void {
   loadFromAddress();
   markFault();
@@ -134,6 +148,7 @@ onPolicyFile((chosen) => {
 byId('template').addEventListener('click', () => saveFile('template.csv', new Blob([template])));
 cancel.addEventListener('click', () => running?.abort());
 byId('race').addEventListener('click', race);
+byId('bench').addEventListener('click', bench);
 for (const button of byId('downloads').querySelectorAll('button')) {
   const format = button.value as ResultFormat;
   button.addEventListener('click', () => {

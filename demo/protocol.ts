@@ -61,6 +61,8 @@ export interface Tasks {
   solve: { input: Question; report: Progress; output: Answer };
   draw: { input: number; report: never; output: Picture };
   race: { input: Question; report: Lap; output: void };
+  /** The table to paste, as far as it has got. */
+  bench: { input: void; report: string; output: string };
   download: { input: ResultFormat; report: never; output: Blob };
 }
 

@@ -23,7 +23,7 @@ function setState(
   byId('details').textContent = details;
   byId('error').textContent = '';
   byId('notices').replaceChildren();
-  byId<HTMLButtonElement>('race').disabled = state === 'busy';
+  for (const id of ['race', 'bench']) byId<HTMLButtonElement>(id).disabled = state === 'busy';
   allowDownloads(false);
   byId('properties').inert = state === 'busy';
   if (state === 'busy') return;

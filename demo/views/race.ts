@@ -4,6 +4,7 @@ import { makeTable } from '../../src/presentation/views/dom.js';
 import { CATALOG } from '../catalog.js';
 import { byId } from '../dom.js';
 import type { Lap, Settings } from '../protocol.js';
+import { copyText } from './clipboard.js';
 import { BACKEND_TITLES, SOFTWARE_WARNING, STATUS_TITLES } from './words.js';
 
 const HEADER = ['Backend', 'Time', 'Speed-up', 'Bounds', 'Adapter'];
@@ -81,14 +82,7 @@ export class RaceTable {
   }
 
   private async copy(): Promise<void> {
-    try {
-      await navigator.clipboard.writeText(
-        `${this.title}\n\n${markdown(this.rows)}\n\n${this.warning}`.trim(),
-      );
-      this.note.textContent = `Copied as Markdown. ${this.warning}`;
-    } catch {
-      getSelection()?.selectAllChildren(byId('race-table'));
-      this.note.textContent = 'The browser kept its clipboard closed. The table is selected for you to copy.';
-    }
+    const text = `${this.title}\n\n${markdown(this.rows)}\n\n${this.warning}`.trim();
+    this.note.textContent = `${await copyText(text, byId('race-table'))} ${this.warning}`;
   }
 }

@@ -1,5 +1,6 @@
 import type { Progress } from 'wessels';
 import { writeResult, type ResultFormat } from 'wessels/formats';
+import { version } from '../../package.json';
 import { widestGap } from '../../src/presentation/numbers.js';
 import { sheetOf } from '../../src/presentation/sheet.js';
 import { CATALOG } from '../catalog.js';
@@ -58,7 +59,12 @@ function download(format: ResultFormat): Promise<Blob> {
   return new Response(writeResult(model, findings, format, { title: last!.title, question })).blob();
 }
 
-const handlers: Handlers = { solve, draw, race, download };
+async function bench(_: void, signal: AbortSignal, report: (table: string) => void): Promise<string> {
+  const { race: raceFamilies, raceTable } = await import('../../src/race/index.js');
+  return raceTable(await raceFamilies({ version, signal, onRow: (soFar) => report(raceTable(soFar)) }));
+}
+
+const handlers: Handlers = { solve, draw, race, bench, download };
 const controllers = new Map<number, AbortController>();
 const reply = (message: Reply) => postMessage(message);
 /** One task at a time: each may need all the memory, and a race must have the processors to itself. */

@@ -268,6 +268,17 @@ test('the race runs all three backends, says which are software, and can be copi
   expect(await page.evaluate(() => navigator.clipboard.readText())).toMatch(/256 states.*\| WebGPU \| \d/s);
 });
 
+test('Measure gives the table of CPU against GPU, to paste', async () => {
+  const page = await openDemo('size=16', { permissions: ['clipboard-read', 'clipboard-write'] });
+  await outcome(page);
+  await page.getByRole('button', { name: 'Measure' }).click();
+  await page.locator('#bench-table').getByText('random').waitFor({ timeout: 100_000 });
+  await page.locator('#cancel').evaluate((button) => button.click());
+  await page.getByRole('button', { name: 'Copy the table' }).click();
+  await page.getByText('Copied as Markdown').waitFor();
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toMatch(/wessels \d.*\| random/s);
+});
+
 test('it fits a phone, and follows the dark scheme', async () => {
   const page = await openDemo('', { viewport: { width: 340, height: 700 }, colorScheme: 'dark' });
   const lightness = () =>
