@@ -1,1 +1,0 @@
-export { counted, durationText, lowerText, upperText } from '../presentation/numbers.js';
