@@ -1,4 +1,4 @@
-import { Growable } from '../../model/builders/growable.js';
+import { enlarged, trimmed } from '../../model/states/reserve.js';
 import { UNIT } from '../../rounding.js';
 import { beyondFloats, TINY } from '../numbers/real.js';
 
@@ -20,50 +20,72 @@ export interface RewardColumn {
 
 /** Works out one reward, row by row. Gains and losses are summed apart, so that each has a small relative error. */
 export class Earnings {
-  private readonly rewards = new Growable(Float64Array);
-  private errors?: Growable<Float64Array>;
+  private rewards = new Float64Array(1);
+  private errors?: Float64Array;
+  private count = 0;
+  /** The open row's transitions: how many, what the first ones all earn, and their weight while that is so. */
+  private terms = 0;
+  private common = 0;
+  private commonWeight = 0;
+  private isShared = true;
   private gains = 0;
   private losses = 0;
-  private terms = 0;
-  /** What every transition so far earns, else NaN. */
-  private common = 0;
-  private isEmpty = true;
 
   add(weight: number, reward: number): void {
-    this.common = this.isEmpty || reward === this.common ? reward : NaN;
-    this.isEmpty = false;
-    if (reward === 0) return;
-    this.terms++;
+    if (this.terms++ === 0) {
+      this.common = reward;
+      this.commonWeight = weight;
+    } else if (this.isShared && reward === this.common) this.commonWeight += weight;
+    else {
+      if (this.isShared) this.sum(this.commonWeight, this.common);
+      this.isShared = false;
+      this.sum(weight, reward);
+    }
+  }
+
+  private sum(weight: number, reward: number): void {
     if (reward > 0) this.gains += inRange(weight * reward);
-    else this.losses -= inRange(weight * reward);
+    if (reward < 0) this.losses -= inRange(weight * reward);
   }
 
   /**
-   * Ends a row whose weights sum to `total`, and in which each unit of time earns `rate`. `error` is the relative error
-   * of a weight plus that of the total. Returns the relative error of the result, in roundings like that one.
+   * Ends a row whose weights sum to `total`, and in which each unit of time earns `rate`. `error` counts the roundings
+   * of a weight and of the total. Returns those of the result.
    */
   close(total: number, rate: number, error: number): number {
-    const { common, terms } = this;
-    const isShared = !Number.isNaN(common);
+    const row = this.count++;
+    if (row === this.rewards.length) {
+      this.rewards = enlarged(this.rewards, row, 0);
+      this.errors &&= enlarged(this.errors, row, 0);
+    }
+    const { terms } = this;
+    this.terms = 0;
+    if (!this.isShared || rate !== 0)
+      return this.average(row, total, rate, error + (this.isShared ? 0 : terms));
+    if (this.common !== 0) this.rewards[row] = this.common;
+    return 1;
+  }
+
+  private average(row: number, total: number, rate: number, error: number): number {
+    const { common, isShared } = this;
     let gains = isShared ? Math.max(common, 0) : this.gains && inRange(this.gains / total);
     let losses = isShared ? Math.max(-common, 0) : this.losses && inRange(this.losses / total);
     if (rate > 0) gains += inRange(rate / total);
     if (rate < 0) losses -= inRange(rate / total);
-    // The rewards, their products, the sum of the terms, the quotient, the part for the time, and the difference.
-    const roundings = isShared && rate === 0 ? 1 : error + (isShared ? 0 : terms) + 5;
-    if (gains && losses) {
-      this.errors ??= new Growable(Float64Array);
-      while (this.errors.length < this.rewards.length) this.errors.push(0);
-      this.errors.push(roundings * ROUNDING * (gains + losses));
-    }
-    this.rewards.push(gains - losses);
-    this.gains = this.losses = this.terms = this.common = 0;
-    this.isEmpty = true;
+    // Beside the sum of the terms: the rewards, their products, the quotient, the part for the time, the difference.
+    const roundings = error + 5;
+    if (gains && losses)
+      (this.errors ??= new Float64Array(this.rewards.length))[row] = roundings * ROUNDING * (gains + losses);
+    this.rewards[row] = gains - losses;
+    this.gains = this.losses = 0;
+    this.isShared = true;
     return roundings;
   }
 
   finish(): RewardColumn {
-    while (this.errors && this.errors.length < this.rewards.length) this.errors.push(0);
-    return { rewards: this.rewards.finish(), rewardErrors: this.errors?.finish() };
+    return {
+      rewards: trimmed(this.rewards, this.count),
+      rewardErrors: this.errors && trimmed(this.errors, this.count),
+    };
   }
 }

@@ -5,7 +5,7 @@ import { isTimed } from '../form/types.js';
 import { LIMITS } from '../limits.js';
 import { Fault, SourceError } from '../place.js';
 import { inRange } from './earnings.js';
-import { RowWriter } from './rows.js';
+import { RowWriter, type RowKind } from './rows.js';
 import { amountOf, Weights } from './weights.js';
 
 /** The actions of rows that have no name of their own. */
@@ -45,7 +45,7 @@ export class Expander {
     const { commands, leads, rewards, system, memory, layout } = program;
     this.program = program;
     this.table = table;
-    this.rows = new RowWriter(rewards.length, isTimed(system.kind));
+    this.rows = new RowWriter(rewards.length, program.actions.length, isTimed(system.kind));
     this.weights = commands.map((command) => new Weights(command));
     this.frame = memory.slice(0, layout.frame);
     this.enabled = new Int32Array(commands.length);
@@ -64,19 +64,17 @@ export class Expander {
     layout.numbers.tidy();
     for (let i = 0; i < width; i++) memory[i] = frame[i] = words[state * width + i];
     this.findEnabled();
-    const firstRow = rows.actions.length;
-    rows.stateOffsets.push(firstRow);
+    const firstRow = rows.rowCount;
     const { kind } = system;
     if (kind === 'mdp' || kind === 'ma') this.fireAll(false, 'probabilities');
     // In a Markov automaton time passes only where no instant action is possible.
-    if (kind === 'mdp' || rows.actions.length > firstRow) {
-      if (rows.actions.length === firstRow) this.loop();
-      return;
+    if (kind !== 'mdp' && rows.rowCount === firstRow) {
+      if (kind !== 'dtmc') program.rewards.forEach(this.findRate, this);
+      this.fireAll(true, kind === 'ctmdp' ? 'rates' : undefined);
+      this.closeRow(kind === 'dtmc' ? 'weights' : 'rates');
     }
-    if (kind !== 'dtmc') program.rewards.forEach(this.findRate, this);
-    this.fireAll(true, kind === 'ctmdp' ? 'timed' : undefined);
-    this.closeRow(kind === 'dtmc' ? 'weights' : 'timed');
-    if (rows.actions.length === firstRow) this.loop();
+    if (rows.rowCount === firstRow) this.loop();
+    rows.endState();
   }
 
   private findRate({ time }: Program['rewards'][number], r: number): void {
@@ -113,17 +111,17 @@ export class Expander {
     this.deadlocks.push(this.state);
     rows.add(this.state, 1);
     program.rewards.forEach(({ exit }, r) => rows.earnings[r].add(1, amountOf(program, exit)));
-    rows.close(DEADLOCKED, 0, rows.durations ? 'timed' : 'probabilities');
+    rows.close(DEADLOCKED, 0, rows.isTimed ? 'rates' : 'probabilities');
   }
 
-  private closeRow(kind: Parameters<RowWriter['close']>[2]): void {
-    if (this.rows.length) this.rows.close(this.action, this.roundings, kind);
+  private closeRow(kind: RowKind): void {
+    this.rows.close(this.action, this.roundings, kind);
     this.action = UNSET;
     this.roundings = 0;
   }
 
   /** Fires the choices that take time, or those that do not. Each makes a row of that kind, or all join the open one. */
-  private fireAll(timed: boolean, kind: 'probabilities' | 'timed' | undefined): void {
+  private fireAll(timed: boolean, kind: RowKind | undefined): void {
     const { first, last, seenIn, picks, chosen, enabled, weights, state } = this;
     const takesAll = this.program.system.kind !== 'ma';
     for (let a = 0; a < this.activeCount; a++) {
@@ -154,10 +152,10 @@ export class Expander {
     );
   }
 
-  private fire(sync: CompiledSync, kind: 'probabilities' | 'timed' | undefined): void {
+  private fire(sync: CompiledSync, kind: RowKind | undefined): void {
     const { program, chosen, outcomes, rows, earned } = this;
     const count = sync.ports.length;
-    const before = rows.length;
+    const before = rows.transitionCount;
     let roundings = 0;
     let p = 0;
     for (; p < count; p++) {
@@ -176,7 +174,7 @@ export class Expander {
         if (weight !== 0) {
           const target = this.step(count);
           for (let r = 0; r < earned.length; r++) {
-            if (rows.length === before || program.rewards[r].readsOutcome)
+            if (rows.transitionCount === before || program.rewards[r].readsOutcome)
               earned[r] = amountOf(program, sync.earnings[r]);
             rows.earnings[r].add(weight, earned[r]);
           }
@@ -188,7 +186,7 @@ export class Expander {
     } catch (error) {
       throw error instanceof Fault ? new SourceError(chosen[0].command.place, error.message) : error;
     }
-    if (rows.length === before) return;
+    if (rows.transitionCount === before) return;
     const action = sync.action === NO_ENTRY ? chosen[0].command.action : sync.action;
     this.action = this.action === UNSET || this.action === action ? action : MIXED;
     this.roundings = Math.max(this.roundings, roundings);

@@ -18,7 +18,7 @@ export interface Space extends Rows {
   readonly initialStates: Uint32Array;
   readonly deadlocks: Uint32Array;
   /** For each row, an index into `actionNames`, or a negative number for a row with no name of its own. */
-  readonly actions: Int32Array;
+  readonly actions: Int16Array | Int32Array;
   readonly actionNames: readonly string[];
   /** The mean time of each row, in continuous time. It is 0 for an instant action. */
   readonly durations?: Float64Array;
@@ -106,32 +106,23 @@ export async function explore(
   const table = new StateTable(layout.width);
   const expander = new Expander(program, table);
   const { rows } = expander;
-  const bytesOfRow = 4 + 8 * (rewards.length + Number(rows.durations !== undefined));
   try {
     await addInitialStates(program, table, watch);
     const initialStates = new Uint32Array(table.count).map((_, state) => state);
     for (let state = 0; state < table.count;) {
       state = advance(expander, table, state, program);
-      const size = { states: table.count, rows: rows.actions.length, transitions: rows.targets.length };
-      await watch.check(size, state, table.bytes + bytesOfRow * size.rows);
+      const size = { states: table.count, rows: rows.rowCount, transitions: rows.transitionCount };
+      await watch.check(size, state, table.bytes + rows.extraBytes * size.rows);
     }
-    rows.stateOffsets.push(rows.actions.length);
-    rows.rowOffsets.push(rows.targets.length);
     const deadlocks = expander.deadlocks.finish();
     return {
       layout,
       table,
       initialStates,
       deadlocks,
-      stateOffsets: rows.stateOffsets.finish(),
-      rowOffsets: rows.rowOffsets.finish(),
-      targets: rows.targets.finish(),
-      probabilities: rows.probabilities.finish(),
-      actions: rows.actions.finish(),
+      ...rows.finish(),
       actionNames: program.actions,
-      durations: rows.durations?.finish(),
       columns: new Map(rewards.map((reward, r) => [reward, rows.earnings[r].finish()])),
-      relativeError: rows.relativeError,
       notices: [
         ...system.notices,
         ...noticesOf(expander, deadlocks, (state) => layout.describe(table.words, state * table.width)),

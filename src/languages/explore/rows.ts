@@ -1,4 +1,4 @@
-import { Growable } from '../../model/builders/growable.js';
+import { enlarged, trimmed } from '../../model/states/reserve.js';
 import { sumError, sumRange, UNIT } from '../../rounding.js';
 import { Earnings, inRange, ROUNDING } from './earnings.js';
 
@@ -6,99 +6,140 @@ import { Earnings, inRange, ROUNDING } from './earnings.js';
 const SHORT_ROW = 12;
 /** `createModel` allows each number three roundings. */
 const ALLOWED = 3;
+const FIRST_LENGTH = 256;
 
-function doubled<T extends Int32Array | Float64Array>(array: T, least: number): T {
-  const larger = new (array.constructor as new (length: number) => T)(Math.max(least, 2 * array.length));
-  larger.set(array);
-  return larger;
-}
+/** What the weights of a row are. Unless they are probabilities, they are divided by their sum. */
+export type RowKind = 'probabilities' | 'weights' | 'rates';
 
 /** The rows of a model as it is explored, with a bound on all that rounding has done to them. */
 export class RowWriter {
-  readonly stateOffsets = new Growable(Uint32Array);
-  readonly rowOffsets = new Growable(Uint32Array);
-  readonly targets = new Growable(Uint32Array);
-  readonly probabilities = new Growable(Float64Array);
-  readonly actions = new Growable(Int32Array);
-  readonly durations?: Growable<Float64Array>;
   readonly earnings: Earnings[];
   /** What each reward gives for a unit of time in the state at hand. */
   readonly rates: Float64Array;
-  /** The transitions of the open row. */
-  length = 0;
-  private openTargets = new Int32Array(64);
-  private openWeights = new Float64Array(64);
+  readonly isTimed: boolean;
+  rowCount = 0;
+  /** The transitions of the open row count too. */
+  transitionCount = 0;
+  private stateCount = 0;
+  private stateOffsets = new Uint32Array(FIRST_LENGTH);
+  private rowOffsets = new Uint32Array(FIRST_LENGTH);
+  private actions: Int16Array | Int32Array;
+  private durations = new Float64Array(FIRST_LENGTH);
+  private targets = new Uint32Array(FIRST_LENGTH);
+  private probabilities = new Float64Array(FIRST_LENGTH);
   /** Where each state stood in a long row. Stale entries are told by checking them. */
-  private positions = new Int32Array(0);
+  private positions = new Uint32Array(FIRST_LENGTH);
   private worstProbability = 0;
   private worstReward = 0;
 
-  constructor(rewards: number, isTimed: boolean) {
-    this.durations = isTimed ? new Growable(Float64Array) : undefined;
+  constructor(rewards: number, actions: number, isTimed: boolean) {
+    this.isTimed = isTimed;
+    this.actions = new (actions < 2 ** 15 ? Int16Array : Int32Array)(FIRST_LENGTH);
     this.earnings = Array.from({ length: rewards }, () => new Earnings());
     this.rates = new Float64Array(rewards);
   }
 
-  /** What to add to the `relativeError` of `createModel`. A probability's error enters again in its row's sum. */
-  get relativeError(): number {
-    return ROUNDING * Math.max(0, 2 * (this.worstProbability - ALLOWED), this.worstReward - ALLOWED);
+  /** The bytes of a row beyond what every model has. */
+  get extraBytes(): number {
+    return this.actions.BYTES_PER_ELEMENT + 8 * (this.earnings.length + Number(this.isTimed));
+  }
+
+  endState(): void {
+    const count = ++this.stateCount;
+    if (count === this.stateOffsets.length) this.stateOffsets = enlarged(this.stateOffsets, count, 0);
+    this.stateOffsets[count] = this.rowCount;
   }
 
   add(target: number, weight: number): void {
-    if (this.length === this.openTargets.length) {
-      this.openTargets = doubled(this.openTargets, 0);
-      this.openWeights = doubled(this.openWeights, 0);
+    const t = this.transitionCount++;
+    if (t === this.targets.length) {
+      this.targets = enlarged(this.targets, t, 0);
+      this.probabilities = enlarged(this.probabilities, t, 0);
     }
-    this.openTargets[this.length] = target;
-    this.openWeights[this.length++] = inRange(weight);
+    this.targets[t] = target;
+    this.probabilities[t] = inRange(weight);
   }
 
-  /** Adds up the transitions to each target, and returns how many remain. */
-  private merge(): number {
-    const { openTargets: targets, openWeights: weights, length } = this;
-    let kept = 0;
-    for (let t = 0; t < length; t++) {
+  /** Adds up the transitions to each target, and returns how many went. */
+  private merge(from: number, to: number): number {
+    const { targets, probabilities } = this;
+    let end = from;
+    for (let t = from; t < to; t++) {
       const target = targets[t];
-      let at = 0;
-      if (length <= SHORT_ROW) while (at < kept && targets[at] !== target) at++;
+      let at = from;
+      if (to - from <= SHORT_ROW) while (at < end && targets[at] !== target) at++;
       else {
-        if (target >= this.positions.length) this.positions = doubled(this.positions, target + 1);
+        if (target >= this.positions.length)
+          this.positions = enlarged(this.positions, this.positions.length, target + 1);
         at = this.positions[target];
-        if (at >= kept || targets[at] !== target) this.positions[target] = at = kept;
+        if (at < from || at >= end || targets[at] !== target) this.positions[target] = at = end;
       }
-      if (at < kept) weights[at] += weights[t];
+      if (at < end) probabilities[at] += probabilities[t];
       else {
-        targets[kept] = target;
-        weights[kept++] = weights[t];
+        targets[end] = target;
+        probabilities[end++] = probabilities[t];
       }
     }
-    return kept;
+    this.transitionCount = end;
+    return to - end;
   }
 
-  /**
-   * Ends the open row, whose weights are off by `roundings` each. They are divided by their sum, unless they are
-   * probabilities already. In a `timed` row they are rates.
-   */
-  close(action: number, roundings: number, kind: 'probabilities' | 'weights' | 'timed'): void {
-    const count = this.length > 1 ? this.merge() : 1;
-    const { openTargets, openWeights, earnings } = this;
-    const merged = roundings + this.length - count;
-    const total = kind === 'probabilities' ? 1 : inRange(sumRange(openWeights, 0, count));
-    const totalError = kind === 'probabilities' ? 0 : merged + sumError(count) / UNIT;
-    this.rowOffsets.push(this.targets.length);
-    this.actions.push(action);
-    for (let t = 0; t < count; t++) {
-      this.targets.push(openTargets[t]);
-      this.probabilities.push(total === 1 ? openWeights[t] : inRange(openWeights[t] / total));
-    }
-    // The error of the total is common to the row, and `createModel` divides it out again.
-    this.worstProbability = Math.max(this.worstProbability, total === 1 ? merged : merged + 1);
-    this.durations?.push(kind === 'timed' ? 1 / total : 0);
-    if (kind === 'timed') this.worstReward = Math.max(this.worstReward, totalError + 1);
+  private enlargeRows(used: number): void {
+    this.rowOffsets = enlarged(this.rowOffsets, used, 0);
+    this.actions = enlarged(this.actions, used, 0);
+    if (this.isTimed) this.durations = enlarged(this.durations, used, 0);
+  }
+
+  /** Ends the open row, unless it is empty. Its weights are off by `roundings` each. */
+  close(action: number, roundings: number, kind: RowKind): void {
+    const row = this.rowCount;
+    const from = this.rowOffsets[row];
+    if (this.transitionCount === from) return;
+    const merged =
+      this.transitionCount > from + 1 ? roundings + this.merge(from, this.transitionCount) : roundings;
+    if (++this.rowCount === this.rowOffsets.length) this.enlargeRows(this.rowCount);
+    this.rowOffsets[row + 1] = this.transitionCount;
+    this.actions[row] = action;
+    if (kind !== 'probabilities') return this.normalise(row, roundings, merged, kind === 'rates');
+    if (merged > this.worstProbability) this.worstProbability = merged;
+    const { earnings } = this;
     for (let r = 0; r < earnings.length; r++) {
-      const error = earnings[r].close(total, kind === 'timed' ? this.rates[r] : 0, roundings + totalError);
+      const error = earnings[r].close(1, 0, roundings);
       if (error > this.worstReward) this.worstReward = error;
     }
-    this.length = 0;
+  }
+
+  /** A weight is off by `roundings` as it was added, and by `merged` now. */
+  private normalise(row: number, roundings: number, merged: number, areRates: boolean): void {
+    const { probabilities, earnings } = this;
+    const [from, to] = [this.rowOffsets[row], this.transitionCount];
+    const total = inRange(sumRange(probabilities, from, to));
+    const totalError = merged + sumError(to - from) / UNIT;
+    for (let t = from; t < to; t++) probabilities[t] = inRange(probabilities[t] / total);
+    // The error of the total is common to the row, and `createModel` divides it out again.
+    this.worstProbability = Math.max(this.worstProbability, merged + 1);
+    if (areRates) {
+      this.durations[row] = 1 / total;
+      this.worstReward = Math.max(this.worstReward, totalError + 1);
+    }
+    for (let r = 0; r < earnings.length; r++) {
+      const error = earnings[r].close(total, areRates ? this.rates[r] : 0, roundings + totalError);
+      if (error > this.worstReward) this.worstReward = error;
+    }
+  }
+
+  finish() {
+    const { stateCount, rowCount, transitionCount } = this;
+    return {
+      stateOffsets: trimmed(this.stateOffsets, stateCount + 1),
+      rowOffsets: trimmed(this.rowOffsets, rowCount + 1),
+      targets: trimmed(this.targets, transitionCount),
+      probabilities: trimmed(this.probabilities, transitionCount),
+      actions: trimmed(this.actions, rowCount),
+      durations: this.isTimed ? trimmed(this.durations, rowCount) : undefined,
+      // A probability's error enters again in its row's sum.
+      relativeError:
+        ROUNDING * Math.max(0, 2 * (this.worstProbability - ALLOWED), this.worstReward - ALLOWED),
+    };
   }
 }

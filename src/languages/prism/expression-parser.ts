@@ -88,7 +88,9 @@ export class ExpressionParser extends EmbeddedActionsParser {
       GATE: () => LEVEL.get(this.LA(1).image)! >= least,
       DEF: () => {
         const { text, place } = this.word(this.CONSUME(T.Infix));
-        const isRight = text === '=>' || text === '^';
+        const isRight = text === '=>';
+        // PRISM's manual groups powers from the left, and its parser from the right.
+        if (text === '^' && chain?.text === '^') throw new SourceError(place, 'write a^b^c with brackets');
         if (isRight) this.nest(1);
         const right = this.SUBRULE(this.infix, { ARGS: [LEVEL.get(text)! + Number(!isRight)] });
         if (isRight) this.nest(-1);

@@ -1,6 +1,12 @@
-const FIRST_SLOTS = 2 ** 10;
-/** Half the slots stay empty, so this many states have 2³¹ of them. */
-export const MAX_TABLE_STATES = 2 ** 30;
+import { enlarged } from './reserve.js';
+
+const FIRST_SLOTS = 2 ** 7;
+/** A slot has 32 bits, and its sign is of no use. */
+const MOST_SLOTS = 2 ** 31;
+/** The share of the slots that may be taken. Neighbouring slots are in one cache line, so long probes cost little. */
+const LOAD = 3 / 4;
+/** Up to this many slots, the table grows fourfold. */
+const FEW_SLOTS = 2 ** 21;
 
 function hashOf(words: Int32Array, from: number, width: number): number {
   let hash = width;
@@ -27,11 +33,11 @@ export class StateTable {
 
   constructor(width: number) {
     this.width = width;
-    this.words = new Int32Array((width * FIRST_SLOTS) / 2);
+    this.words = new Int32Array(width * FIRST_SLOTS);
   }
 
   get bytes(): number {
-    return this.words.byteLength + this.slots.byteLength;
+    return 4 * this.count * this.width + this.slots.byteLength;
   }
 
   /** The slot of the state, or else the empty one where it belongs. */
@@ -55,23 +61,23 @@ export class StateTable {
 
   /** Like `find`, but a new state joins. */
   add(source: Int32Array, from = 0): number {
-    const { width, mask, slots, words } = this;
+    const { width, mask, slots } = this;
     const hash = hashOf(source, from, width);
     const slot = this.probe(source, from, hash);
     if (slots[slot] !== 0) return (slots[slot] & mask) - 1;
     const index = this.count++;
+    if (this.count * width > this.words.length) this.words = enlarged(this.words, index * width, 0);
+    const { words } = this;
     for (let i = 0; i < width; i++) words[index * width + i] = source[from + i];
     slots[slot] = (hash & ~mask) | (index + 1);
-    if (2 * this.count === slots.length) this.grow();
+    if (this.count > LOAD * slots.length) this.grow();
     return index;
   }
 
   private grow(): void {
-    const { width, count } = this;
-    if (count === MAX_TABLE_STATES) throw new RangeError('The state table is full.');
-    const words = new Int32Array(2 * this.words.length);
-    words.set(this.words);
-    const slots = new Int32Array(4 * count);
+    const { width, count, words } = this;
+    if (this.slots.length === MOST_SLOTS) throw new RangeError('The state table is full.');
+    const slots = new Int32Array(this.slots.length * (this.slots.length < FEW_SLOTS / 2 ? 4 : 2));
     const mask = slots.length - 1;
     for (let index = 0; index < count; index++) {
       const hash = hashOf(words, index * width, width);
@@ -79,6 +85,6 @@ export class StateTable {
       while (slots[slot] !== 0) slot = (slot + 1) & mask;
       slots[slot] = (hash & ~mask) | (index + 1);
     }
-    [this.words, this.slots, this.mask] = [words, slots, mask];
+    [this.slots, this.mask] = [slots, mask];
   }
 }
