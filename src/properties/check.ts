@@ -52,7 +52,7 @@ async function select(input: Input, given: GivenConstants, asked: readonly strin
     const found =
       held.find(({ name }) => name === text || `"${name}"` === text) ??
       (/^\d+$/.test(text) && held[Number(text) - 1]);
-    if (!found && /^[\w-]*$/.test(text) && !vocabulary.lookUp(text)) {
+    if (!found && /^(\w*|[a-z][\w-]*)$/i.test(text) && !vocabulary.lookUp(text)) {
       const known = held.length
         ? `There are ${held.map(({ name }) => show(name)).join(', ')}`
         : 'The files hold none';
