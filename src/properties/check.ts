@@ -4,12 +4,12 @@ import type { ModelFile } from '../formats/io/source.js';
 import { checkOptions } from '../formats/options.js';
 import { Unfinished } from '../languages/explore/watch.js';
 import { GivenConstants } from '../languages/form/declarations.js';
-import { leavesOf } from '../languages/form/expression.js';
-import type { Expression, Property, Question } from '../languages/form/types.js';
+import type { Expression, Property } from '../languages/form/types.js';
 import { Unsupported } from '../languages/place.js';
 import { propertyReader } from '../languages/translate.js';
 import type { AnyModel } from '../model/model.js';
 import { checkPlacement, checkRunOptions, PLACEMENT_KEYS } from '../solver/check-options.js';
+import { needsOf } from './needs.js';
 import { openInput, READING_KEYS, type Input } from './open.js';
 import { refine, unanswered, type Answer } from './refine.js';
 import { Session } from './session.js';
@@ -63,14 +63,6 @@ async function select(input: Input, given: GivenConstants, asked: readonly strin
   return chosen;
 }
 
-function questionsOf(e: Expression, seen = new Set<Expression>()): Question[] {
-  if (!e.asks || seen.has(e)) return [];
-  seen.add(e);
-  return leavesOf(e).flatMap(({ query }) =>
-    query?.kind === 'filter' ? questionsOf(query.values, seen) : (query ?? []),
-  );
-}
-
 function translated({ name, translate }: Property): { name: string; root?: Expression; refusal?: string } {
   try {
     return { name, root: translate() };
@@ -98,21 +90,17 @@ export async function check(
       'There is no property to check. Add a properties file, or give one with --property.',
     );
   const asked = selected.map(translated);
-  const questions = asked.flatMap(({ root }) => (root ? questionsOf(root) : []));
-  if (onePolicy && (asked.length > 1 || (asked[0].root && questions.length !== 1))) {
+  const roots = asked.flatMap(({ root }) => root ?? []);
+  const needs = needsOf(roots);
+  if (onePolicy && (asked.length > 1 || (roots.length && needs.questions.length !== 1))) {
     throw new InputError(
       '--out writes one policy, so choose with --property one property that has one operator.',
     );
   }
-  const rewards = new Set(
-    questions.flatMap((question) =>
-      'reward' in question && question.kind !== 'instant' ? question.reward : [],
-    ),
-  );
   let answer: (root: Expression) => Answer | Promise<Answer>;
   try {
-    if (asked.some(({ root }) => root)) {
-      const subject = await input.build([...rewards], deadline - performance.now());
+    if (roots.length) {
+      const subject = await input.build(needs, deadline);
       const session = new Session(subject, options, deadline);
       Object.assign(report, { stateCount: subject.stateCount, transitionCount: subject.transitionCount });
       report.notices.push(...subject.notices);

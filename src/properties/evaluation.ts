@@ -65,7 +65,7 @@ export class Evaluation {
     const filled = (x: number) => new Float64Array(states.length).fill(x);
     if (!states.length) return { lower: filled(0), upper: filled(0) };
     if (!e.asks) {
-      const values = await evaluate(e, this.session.subject.states, filled(0), states);
+      const values = await evaluate(e, this.session.states, filled(0), states);
       if (isSmall(e) || isFloat(e) || (e.type === 'int' && values.every(Number.isSafeInteger)))
         return { lower: values, upper: values };
       return around(values);

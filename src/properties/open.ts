@@ -5,15 +5,15 @@ import { wholeText } from '../formats/io/text.js';
 import { flagOf, FORMAT_OPTIONS, type ReadOptions } from '../formats/options.js';
 import { readContent } from '../formats/read.js';
 import { toModel } from '../formats/to-model.js';
-import { explore } from '../languages/explore/explore.js';
 import { GivenConstants } from '../languages/form/declarations.js';
-import type { Property, Reward, Vocabulary } from '../languages/form/types.js';
+import type { Property, Vocabulary } from '../languages/form/types.js';
 import type { SourceText } from '../languages/place.js';
 import { translateModel } from '../languages/translate.js';
 import type { AnyModel, Model } from '../model/model.js';
 import { checkModel } from '../solver/solve.js';
 import { explicitSubject, type StoredReward } from './explicit.js';
 import { exploredSubject } from './explored.js';
+import type { Needs } from './needs.js';
 import { recognise } from './recognise.js';
 import type { Subject } from './subject.js';
 import type { PropertyOptions } from './types.js';
@@ -24,7 +24,8 @@ export interface Input {
   /** Those of the model's own file. */
   readonly properties: readonly Property[];
   readonly propertyFiles: readonly SourceText[];
-  build(rewards: readonly Reward[], timeLimitMs: number): Promise<Subject>;
+  /** `deadline` is a time by `performance.now()`. */
+  build(needs: Needs, deadline: number): Promise<Subject>;
 }
 
 /** The options that say how an explicit file is to be read. */
@@ -70,15 +71,11 @@ async function readSource(
   const unused = READING_KEYS.find((key) => options[key] !== undefined && !SOURCE_KEYS.includes(key));
   if (unused) throw new InputError(`${flagOf(unused)} does not apply to a PRISM or JANI source.`);
   const { system, vocabulary, properties, others } = await translateModel(texts, given);
-  const { maxStates, signal, onExplore } = options;
   return {
     vocabulary,
     properties,
     propertyFiles: others,
-    build: async (rewards, timeLimitMs) =>
-      exploredSubject(
-        await explore(system, rewards, { maxStates, signal, timeLimitMs, onProgress: onExplore }),
-      ),
+    build: (needs, deadline) => exploredSubject(system, needs, options, deadline),
   };
 }
 

@@ -19,6 +19,7 @@ const PASSES = 5;
 /** The operator whose number a property gives, or compares with a threshold. */
 function mainQuestion(e: Expression): Question | undefined {
   const { query, op, args } = e;
+  if (!e.asks) return undefined;
   if (query?.kind === 'filter')
     return query.name === 'count' || query.name === 'sum' ? undefined : mainQuestion(query.values);
   if (query) return query;

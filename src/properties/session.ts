@@ -1,4 +1,4 @@
-import { evaluate } from '../languages/explore/evaluate.js';
+import { evaluate, type States } from '../languages/explore/evaluate.js';
 import type { Expression } from '../languages/form/types.js';
 import { membersOf } from '../languages/read.js';
 import type { Mask } from '../model/graph/graph.js';
@@ -48,15 +48,17 @@ const PASSED_ON = [
 export class Session {
   readonly subject: Subject;
   readonly options: PropertyOptions;
+  readonly states: States;
   /** How the last solve that missed its tolerance ended. */
   shortfall?: Status;
   private readonly deadline: number;
-  private lastPause = 0;
+  private lastPause = performance.now();
 
   constructor(subject: Subject, options: PropertyOptions, deadline: number) {
     this.subject = subject;
     this.options = options;
     this.deadline = deadline;
+    this.states = { ...subject.states, breathe: () => this.breathe() };
   }
 
   get stopped(): Status | undefined {
@@ -86,7 +88,7 @@ export class Session {
   }
 
   mask(e: Expression): Promise<Mask> {
-    return evaluate(e, this.subject.states, new Uint8Array(this.subject.stateCount));
+    return evaluate(e, this.states, new Uint8Array(this.subject.stateCount));
   }
 
   async members(e: Expression): Promise<Uint32Array> {

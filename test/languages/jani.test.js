@@ -77,6 +77,14 @@ describe('assignments', () => {
     ]);
   });
 
+  test('a property given as text may name an element of an array', async () => {
+    const model = once(
+      [array('a', 'int', [1, 2])],
+      [set(at('a', 1), { op: 'nondet', var: 'i', exp: op('=', 'i', 7) })],
+    );
+    expect((await answers(model, 'P>=1 [ 1=a[0] U a[1]=7 ]'))[0].value).toBe(true);
+  });
+
   test('a real variable holds exact fractions', async () => {
     const step = edge(op('≠', 'r', 0.3), [to([set('r', op('+', 'r', 0.1))])]);
     expect([

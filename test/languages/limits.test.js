@@ -9,6 +9,7 @@ import {
   answers,
   automaton,
   edge,
+  encloses,
   fileOf,
   ite,
   jani,
@@ -99,6 +100,23 @@ describe('an endless model', () => {
     expect(notices[0]).toContain(`were free. It had found ${stateCount.toLocaleString('en')} states`);
     // A state takes at least 48 bytes, and a solve three times that.
     expect(stateCount * 48 * 3).toBeLessThan(2 ** 22 * 1.1);
+  });
+
+  test('is answered if its properties are decided within a finite part', async () => {
+    const within = ['P=? [ x>-1 U x=3 ]', 'T=? [ F x<=-3 | x>=3 ]'];
+    const { stateCount, notices, properties } = await checkProperties(fileOf(ENDLESS), {
+      properties: within,
+      maxStates: 50,
+    });
+    expect([stateCount, notices]).toEqual([7, [expect.stringContaining('not explored beyond')]]);
+    expect([encloses(properties[0], 1 / 4), encloses(properties[1], 9)]).toEqual([true, true]);
+    for (const text of [
+      'filter(min, P=? [ x>-1 U x=3 ])',
+      'P=? [ x>-1 U>=2 x>=3 ]',
+      'P=? [ F x*x>=1 | "deadlock" ]',
+    ]) {
+      expect((await answers(ENDLESS, [...within, text], { maxStates: 50 }))[0].status).toBe('state-limit');
+    }
   });
 
   test('obeys the time limit, and a signal from its progress report', async () => {

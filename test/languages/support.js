@@ -48,13 +48,8 @@ export async function refusalOf(promise) {
 // JANI, in short.
 export const op = (name, left, right) =>
   right === undefined ? { op: name, exp: left } : { op: name, left, right };
-export const ite = (test, yes, no) =>
-  Object.fromEntries([
-    ['op', 'ite'],
-    ['if', test],
-    ['then', yes],
-    ['else', no],
-  ]);
+// oxlint-disable-next-line unicorn/no-thenable -- JANI names the key.
+export const ite = (test, yes, no) => ({ op: 'ite', if: test, then: yes, else: no });
 export const at = (exp, index) => ({ op: 'aa', exp, index });
 export const range = (low, high) => ({
   kind: 'bounded',

@@ -59,6 +59,7 @@ describe('a threshold', () => {
     ['filter(forall, "won" => P>=1 [ G "won" ])', true],
     ['filter(exists, T>3.5 [ F over ] & !"init")', true],
     ['P>=0.25 [ F "won" ] | x=1', true],
+    ['filter(forall, !over)', false],
   ])('%s is %s', async (text, value) => {
     expect(await one(WALK, text, { method: 'value-iteration' })).toMatchObject({
       status: 'converged',

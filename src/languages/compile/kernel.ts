@@ -1,4 +1,5 @@
 import { BackendError } from '../../errors.js';
+import { platform } from '../../platform.js';
 import { whole } from '../numbers/real.js';
 import { Fault, SourceError } from '../place.js';
 import type { Emitter } from './emitter.js';
@@ -43,12 +44,12 @@ export async function link({ writer, sites }: Emitter, layout: Layout, commands 
   const kernel = await writer
     .instantiate(host, 2 * layout.frame + Math.ceil(commands / 32))
     .catch((cause) => {
-      const hint = "a page's Content-Security-Policy must allow 'wasm-unsafe-eval'";
-      throw new BackendError(
-        'unavailable',
-        `The model could not be compiled to WebAssembly; ${hint}. ${cause.message}`,
-        { cause },
-      );
+      const isMemory = cause instanceof RangeError;
+      const advice = isMemory
+        ? platform.memoryAdvice()
+        : "A page's Content-Security-Policy must allow 'wasm-unsafe-eval'.";
+      const message = `The model could not be compiled to WebAssembly (${cause.message}). ${advice}`;
+      throw new BackendError(isMemory ? 'out-of-memory' : 'unavailable', message.trim(), { cause });
     });
   for (const variable of [...layout.variables, ...layout.extras]) {
     if (variable.initial) layout.writeExact(kernel.memory, variable, variable.initial);

@@ -11,6 +11,8 @@ export interface Field {
   base: number;
 }
 
+const namesOf = ({ type, names }: Variable) => (type === 'bool' ? ['false', 'true'] : names);
+
 function pack(variables: readonly Variable[], first: number, fields: Map<Variable, Field>): number {
   const used = [0];
   for (const variable of variables) {
@@ -40,6 +42,7 @@ export class Layout {
   /** The words of a state, and of a whole frame. */
   readonly width: number;
   readonly frame: number;
+  private namers?: ReturnType<Layout['namer']>[];
 
   constructor(variables: readonly Variable[], extras: readonly Variable[], numbers = new Numbers()) {
     this.variables = variables;
@@ -67,22 +70,20 @@ export class Layout {
     return (words, from) => (((words[from + word] >>> shift) & mask) >>> 0) + base;
   }
 
-  private textOf(variable: Variable, words: Int32Array, from: number): string {
-    if (variable.type === 'real') {
+  private namer(variable: Variable): (words: Int32Array, from: number) => string {
+    const [read, names] = [this.reader(variable), namesOf(variable)];
+    if (variable.type !== 'real')
+      return (words, from) => names?.[read(words, from)] ?? String(read(words, from));
+    return (words, from) => {
       const { n, d } = this.numbers.valueOf(words[from + this.fields.get(variable)!.word]).low;
       return d === 1n ? `${n}` : `${n}/${d}`;
-    }
-    const value = this.reader(variable)(words, from);
-    return variable.type === 'bool' ? String(value === 1) : (variable.names?.[value] ?? String(value));
+    };
   }
 
   /** A state's name, such as "x=1 & done=false". */
   describe(words: Int32Array, from: number): string {
-    return (
-      this.variables
-        .map((variable) => `${variable.name}=${this.textOf(variable, words, from)}`)
-        .join(' & ') || 'true'
-    );
+    const namers = (this.namers ??= this.variables.map((variable) => this.namer(variable)));
+    return this.variables.map(({ name }, i) => `${name}=${namers[i](words, from)}`).join(' & ') || 'true';
   }
 
   /** The words that a name stands for, if it is one that `describe` gives. */
@@ -90,9 +91,8 @@ export class Layout {
     const [words, parts] = [new Int32Array(this.width), name.split(' & ')];
     this.variables.forEach((variable, i) => {
       const text = parts[i]?.slice(variable.name.length + 1) ?? '';
-      const names = variable.type === 'bool' ? ['false', 'true'] : variable.names;
       const handle = variable.type === 'real' ? this.numbers.find(text) : undefined;
-      this.write(words, variable, handle ?? names?.indexOf(text) ?? Number(text));
+      this.write(words, variable, handle ?? namesOf(variable)?.indexOf(text) ?? Number(text));
     });
     return words;
   }

@@ -1,5 +1,5 @@
 import { NOTICE_ABOVE } from '../../model/row-rules.js';
-import { isNothing, leavesOf, operate, sum } from '../form/expression.js';
+import { FALSE, isNothing, leavesOf, operate, sum } from '../form/expression.js';
 import type { Command, Expression, Port, Reward, System } from '../form/types.js';
 import { approximate, signOf } from '../numbers/real.js';
 import { Fault, type Place } from '../place.js';
@@ -44,6 +44,8 @@ export interface Program extends Kernel {
   readonly system: System;
   readonly layout: Layout;
   readonly guards: number;
+  /** Whether a state is settled. */
+  readonly settled: Amount;
   /** Those of one port stand together. */
   readonly commands: readonly CompiledCommand[];
   /** For each port, the synchronisations whose first port it is. */
@@ -164,12 +166,14 @@ export async function compile(system: System, rewards: readonly Reward[]): Promi
     written.map(({ guard }) => guard),
     2 * layout.frame,
   );
+  const settled = compiler.amount(system.settled ?? FALSE);
   const kernel = await link(compiler.emitter, layout, commands.length);
   return {
     ...kernel,
     system,
     layout,
     guards,
+    settled,
     commands,
     leads,
     stages: indices.length,

@@ -9,6 +9,8 @@ import { parseDecimal } from '../numbers/real.js';
 import { inState } from '../place.js';
 import type { Space } from './explore.js';
 
+const BATCH = 2 ** 12;
+
 /** The states of a model, as expressions see them. */
 export interface States {
   readonly count: number;
@@ -17,6 +19,8 @@ export interface States {
   /** The value in each state of a variable that is not packed. */
   column(variable: Variable): ArrayLike<number> | undefined;
   describe(state: number): string;
+  /** Called now and then during an evaluation, which it may end by throwing. */
+  breathe?: () => Promise<void>;
 }
 
 export function statesOf(space: Space): States {
@@ -36,7 +40,7 @@ export function statesOf(space: Space): States {
 /** Fills `into` with an expression's value in each of the `chosen` states, or in all. A number is off by one rounding. */
 export async function evaluate<Values extends Uint8Array | Float64Array>(
   e: Expression,
-  { packed, column, describe }: States,
+  { packed, column, describe, breathe }: States,
   into: Values,
   chosen?: Uint32Array,
 ): Promise<Values> {
@@ -55,24 +59,31 @@ export async function evaluate<Values extends Uint8Array | Float64Array>(
   const { memory, run } = await link(emitter, layout);
   const { words, width } = packed?.table ?? { words: memory, width: 0 };
   const { numbers } = layout;
-  let state = 0;
-  try {
-    for (let i = 0; i < into.length; i++) {
-      state = chosen ? chosen[i] : i;
-      numbers.tidy();
-      for (let word = 0; word < width; word++) memory[word] = words[state * width + word];
-      for (const { variable, values } of given) {
-        const value = values[state];
-        layout.write(
-          memory,
-          variable,
-          variable.type === 'real' ? numbers.pass(parseDecimal(String(value))) : value,
-        );
+  function fill(from: number, to: number): void {
+    let state = 0;
+    try {
+      for (let i = from; i < to; i++) {
+        state = chosen ? chosen[i] : i;
+        numbers.tidy();
+        for (let word = 0; word < width; word++) memory[word] = words[state * width + word];
+        for (let g = 0; g < given.length; g++) {
+          const { variable, values } = given[g];
+          const value = values[state];
+          layout.write(
+            memory,
+            variable,
+            variable.type === 'real' ? numbers.pass(parseDecimal(String(value))) : value,
+          );
+        }
+        into[i] = run(entry);
       }
-      into[i] = run(entry);
+    } catch (error) {
+      throw inState(error, describe(state));
     }
-  } catch (error) {
-    throw inState(error, describe(state));
+  }
+  for (let from = 0; from < into.length; from += BATCH) {
+    fill(from, Math.min(into.length, from + BATCH));
+    await breathe?.();
   }
   return into;
 }

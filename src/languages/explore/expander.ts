@@ -57,15 +57,26 @@ export class Expander {
 
   expand(state: number): void {
     const { program, rows, frame } = this;
-    const { memory, layout, system } = program;
+    const { memory, layout } = program;
     const { words, width } = this.table;
     this.state = state;
     this.workLimit = ++this.work + LIMITS.transitionsOfState;
     layout.numbers.tidy();
     for (let i = 0; i < width; i++) memory[i] = frame[i] = words[state * width + i];
-    this.findEnabled();
+    if (amountOf(program, program.settled)) this.loop();
+    else if (!this.move()) {
+      this.deadlocks.push(state);
+      this.loop();
+    }
+    rows.endState();
+  }
+
+  /** Writes the rows of the state at hand, and tells whether it has any. */
+  private move(): boolean {
+    const { program, rows } = this;
+    const { kind } = program.system;
     const firstRow = rows.rowCount;
-    const { kind } = system;
+    this.findEnabled();
     if (kind === 'mdp' || kind === 'ma') this.fireAll(false, 'probabilities');
     // In a Markov automaton time passes only where no instant action is possible.
     if (kind !== 'mdp' && rows.rowCount === firstRow) {
@@ -73,8 +84,7 @@ export class Expander {
       this.fireAll(true, kind === 'ctmdp' ? 'rates' : undefined);
       this.closeRow(kind === 'dtmc' ? 'weights' : 'rates');
     }
-    if (rows.rowCount === firstRow) this.loop();
-    rows.endState();
+    return rows.rowCount > firstRow;
   }
 
   private findRate({ time }: Program['rewards'][number], r: number): void {
@@ -108,7 +118,6 @@ export class Expander {
   /** A deadlock stays where it is, and earns what its state does. */
   private loop(): void {
     const { program, rows } = this;
-    this.deadlocks.push(this.state);
     rows.add(this.state, 1);
     program.rewards.forEach(({ exit }, r) => rows.earnings[r].add(1, amountOf(program, exit)));
     rows.close(DEADLOCKED, 0, rows.isTimed ? 'rates' : 'probabilities');

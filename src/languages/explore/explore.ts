@@ -28,9 +28,6 @@ export interface Space extends Rows {
   readonly notices: string[];
 }
 
-/** About a millisecond's work passes between two looks at the limits. */
-const BATCH = 2 ** 13;
-
 async function addInitialStates(
   { system, layout, memory }: Program,
   table: StateTable,
@@ -53,7 +50,7 @@ async function addInitialStates(
       }
       table.add(words);
     }
-    if ((work += condition.size) < BATCH) continue;
+    if ((work += condition.size) < watch.batch) continue;
     work = 0;
     await watch.check({ states: table.count, rows: table.count, transitions: 0 }, 0, table.bytes);
   }
@@ -61,10 +58,16 @@ async function addInitialStates(
 }
 
 /** Explores a batch of states, and returns the first that is left. */
-function advance(expander: Expander, table: StateTable, from: number, { layout, commands }: Program): number {
+function advance(
+  expander: Expander,
+  table: StateTable,
+  from: number,
+  batch: number,
+  { layout, commands }: Program,
+): number {
   let state = from;
   try {
-    for (const end = expander.work + BATCH; state < table.count && expander.work < end; state++)
+    for (const end = expander.work + batch; state < table.count && expander.work < end; state++)
       expander.expand(state);
     return state;
   } catch (error) {
@@ -110,7 +113,7 @@ export async function explore(
     await addInitialStates(program, table, watch);
     const initialStates = new Uint32Array(table.count).map((_, state) => state);
     for (let state = 0; state < table.count;) {
-      state = advance(expander, table, state, program);
+      state = advance(expander, table, state, watch.batch, program);
       const size = { states: table.count, rows: rows.rowCount, transitions: rows.transitionCount };
       await watch.check(size, state, table.bytes + rows.extraBytes * size.rows);
     }

@@ -39,9 +39,13 @@ export class Unfinished extends InputError {
 
 /** Often enough for a page to stay responsive. */
 const PAUSE_EVERY_MS = 50;
+/** The most transitions between two looks at the limits: about a millisecond's work in a plain model. */
+const MOST_WORK = 2 ** 13;
 
 /** Reports progress, and stops exploring at the user's limits and before the memory runs out. */
 export class Watch {
+  /** The work to do before the next check. It stays small where exact arithmetic makes each step slow. */
+  batch = 16;
   private readonly options: ExploreOptions;
   private readonly start = performance.now();
   private readonly memory = platform.freeMemory();
@@ -66,6 +70,8 @@ export class Watch {
   async check(size: ModelSize, explored: number, otherBytes: number): Promise<void> {
     const { maxStates = Infinity, timeLimitMs = Infinity, signal, onProgress } = this.options;
     const now = performance.now();
+    const isSlow = now - this.start - this.progress.elapsedMs > PAUSE_EVERY_MS;
+    this.batch = isSlow ? Math.ceil(this.batch / 2) : Math.min(MOST_WORK, 2 * this.batch);
     const progress = (this.progress = {
       states: size.states,
       explored,

@@ -98,6 +98,8 @@ export interface System {
   readonly initial: Expression;
   readonly synchronisations: readonly Synchronisation[];
   readonly notices: readonly string[];
+  /** States that only get a self-loop, because nothing that is asked depends on what follows them. */
+  readonly settled?: Expression;
 }
 
 /** `hold` until `goal`, which counts from step `from` to step `to`. A weak path may also hold for ever. */

@@ -89,7 +89,7 @@ export function parseJson(source: SourceText): Json {
     if (++count > LIMITS.janiValues) fail(offset, `a JANI file may hold at most ${LIMITS.janiValues} values`);
     const [parent, value] = [open.at(-1)!, new Json(source, offset, content)];
     if (Array.isArray(parent)) parent.push(value);
-    else if (key === 'comment') return;
+    else if (key === 'comment' || content === null) return;
     else if (parent.has(key)) fail(offset, `the key ${show(key)} stands twice`);
     else parent.set(key, value);
   }

@@ -179,7 +179,7 @@ export class Scope {
     );
   }
 
-  private select(json: Json, { selections, ...context }: Context): Expression {
+  select(json: Json, { selections, ...context }: Context): Expression {
     if (!selections) throw new Unsupported(json, 'nondeterministic selections outside an assignment');
     const variable = makeVariable(json.get('var').text, { type: 'int' }, undefined, json);
     const constraint = this.with(json.get('var'), read(variable)).typed(

@@ -154,9 +154,11 @@ export class Variables {
 
   /** What `{ ref, value }` writes. */
   writes(json: Json, scope: Scope, context: Context): Write[] {
-    const given = scope.value(json.get('value'), context);
+    const [references, written] = [this.references(json.get('ref'), scope, context), json.get('value')];
+    const isSelected = written.op === 'nondet' && flatten(references[0].cells)[0].type === 'int';
+    const given = isSelected ? scope.select(written, context) : scope.value(written, context);
     const shapeOf = (tree: Tree<unknown>) => JSON.stringify(mapTree(tree, () => 0));
-    return this.references(json.get('ref'), scope, context).flatMap(({ cells, when }) => {
+    return references.flatMap(({ cells, when }) => {
       const values = flatten(given);
       scope.budget.spend(json, values.length);
       if (shapeOf(cells) !== shapeOf(given)) {

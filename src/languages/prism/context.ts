@@ -95,6 +95,15 @@ export function markOperators(tokens: IToken[], isDeclared: (name: string) => bo
   let squares = 0;
   for (let i = 0; i < tokens.length; i++) {
     const token = tokens[i];
+    // An element of a JANI array, such as queue[0], is a name.
+    while (
+      context.text(i + 1) === '[' &&
+      /^\d+]$/.test(context.text(i + 2) + context.text(i + 3)) &&
+      token.tokenType === T.Name
+    ) {
+      token.image += `[${context.text(i + 2)}]`;
+      i += 3;
+    }
     const { image } = token;
     const refusal = context.refusal(i);
     squares += refusal ? 0 : Number(image === '[') - Number(image === ']');
@@ -109,7 +118,7 @@ export function markOperators(tokens: IToken[], isDeclared: (name: string) => bo
       if (!isDeclared(image) || /^["\w(!]/.test(context.text(i + 1))) T.retag(token, T.Prefix);
     } else if (squares > 0 && /^[UWR]$/.test(image)) {
       const before = marked.at(-1)!;
-      if (/["\w)]$/.test(before.image) && before.tokenType !== T.Prefix && before.tokenType !== T.Until)
+      if (/["\w)]$|\d]$/.test(before.image) && before.tokenType !== T.Prefix && before.tokenType !== T.Until)
         T.retag(token, T.Until);
     }
     marked.push(token);
