@@ -1,0 +1,98 @@
+// The costs of the WebGPU backend that no faster GPU would remove. docs/webgpu.md explains each section.
+import { DEVICES } from './gpu-simulator.js';
+
+const MEASURES = './gpu-measures.js';
+const FAMILIES = ['random', 'perishable', 'tandem', 'grid'];
+const CARD = 'fast card';
+
+function gpuLatency({ measure }) {
+  const cases = [
+    { name: 'grid', parameters: { side: 24 }, repeats: 3 },
+    { name: 'grid', parameters: { side: 128 }, repeats: 2 },
+    { name: 'tandem', parameters: {}, repeats: 1 },
+  ];
+  return cases.map((each) => {
+    const [ms, lateMs] = measure(MEASURES, 'withLatency', each);
+    const model = `${each.name} ${each.parameters.side ?? ''}`.trim();
+    return { model, ms, 'with 100 ms': lateMs, 'allowed: 1.3 times + 1500': 1.3 * ms + 1500 };
+  });
+}
+
+function gpuHost({ measure }) {
+  const { ownMs, cpuMs, cpuSolveMs } = measure(MEASURES, 'hostWork', { name: 'random' });
+  return [
+    {
+      model: 'random',
+      'own JavaScript, ms': ownMs,
+      'CPU, ms': cpuMs,
+      share: ownMs / cpuMs,
+      'CPU without validation, ms': cpuSolveMs,
+    },
+  ];
+}
+
+function gpuCounts({ measure }) {
+  return FAMILIES.map((name) => {
+    const { cpu, runs } = measure(MEASURES, 'simulated', { name, devices: [CARD] });
+    const { sweeps, dispatches, readbacks, drains, chain, bytes } = runs[0].webgpu;
+    const counts = { dispatches, readbacks, 'waits in a row': chain, 'with the queue empty': drains };
+    return { model: name, sweeps, "the CPU's": cpu.sweeps, ...counts, GB: bytes / 1e9 };
+  });
+}
+
+function gpuAuto({ measure }) {
+  return FAMILIES.flatMap((name) => {
+    const { cpu, runs } = measure(MEASURES, 'simulated', {
+      name,
+      devices: Object.keys(DEVICES),
+      withAuto: true,
+    });
+    return runs.map(({ device, webgpu, first, later }) => ({
+      model: name,
+      'simulated device': device,
+      'CPU, ms': cpu.ms,
+      'WebGPU, ms': webgpu.ms,
+      'auto ends on': later.backend,
+      'auto / better': later.ms / Math.min(cpu.ms, webgpu.ms),
+      'the first time': first.ms / Math.min(cpu.ms, webgpu.ms),
+    }));
+  });
+}
+
+/** A sixteenth of each family's default size. */
+const SMALL = { random: { states: 12_500 }, tandem: { side: 86 }, grid: { side: 128 } };
+
+/** No measurement: each count is taken to follow the power law through two sizes, and is priced for the fast card. */
+function gpuProjection({ measure }) {
+  const { bandwidth, bus, latencyMs, dispatchUs, stepUs } = DEVICES[CARD];
+  return Object.entries(SMALL).flatMap(([name, small]) => {
+    const [a, b] = [small, {}].map((parameters) => {
+      const { transitions, cpu, runs } = measure(MEASURES, 'simulated', {
+        name,
+        parameters,
+        devices: [CARD],
+      });
+      const { webgpu } = runs[0];
+      return { transitions, cpuMs: cpu.ms, hostMs: webgpu.ms - webgpu.addedMs, ...webgpu };
+    });
+    return [1e6, 1e7, 1e8, 1e9].map((transitions) => {
+      const at = (count, least = 0) => {
+        const power = Math.log(b[count] / a[count]) / Math.log(b.transitions / a.transitions);
+        return b[count] && b[count] * (transitions / b.transitions) ** Math.max(least, power);
+      };
+      const parts = {
+        host: at('hostMs', 1),
+        upload: at('bytesUp', 1) / bus / 1e6,
+        memory: at('bytes', 1) / bandwidth / 1e6,
+        dispatches: (at('dispatches') * dispatchUs + at('tileSteps') * stepUs) / 1e3,
+        waits: at('chain') * latencyMs,
+      };
+      const ms = Object.values(parts).reduce((sum, part) => sum + part);
+      const cpuMs = at('cpuMs', 1);
+      const model = { 'model (projected, not measured)': name, transitions: transitions.toExponential() };
+      return { ...model, ...parts, 'GPU, ms': ms, 'CPU, ms': cpuMs, 'CPU / GPU': cpuMs / ms };
+    });
+  });
+}
+
+export const sections = { gpuLatency, gpuHost, gpuCounts, gpuAuto, gpuProjection };
