@@ -1,11 +1,11 @@
 // A real WebGPU device that can answer late.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { create } from 'webgpu';
 
 /** Dawn crashes if an entry point is collected while its device lives. */
 const entryPoints = [];
 
 export async function requestDevice() {
+  const { create } = await import('webgpu');
   for (const flags of [[], ['backend=opengles']]) {
     const gpu = (entryPoints[entryPoints.length] = create(flags));
     const adapter =

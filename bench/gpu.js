@@ -60,7 +60,7 @@ function gpuAuto({ measure }) {
 }
 
 /** A sixteenth of each family's default size. */
-const SMALL = { random: { states: 12_500 }, tandem: { side: 86 }, grid: { side: 128 } };
+const SMALL = { random: { states: 12_500 }, tandem: { side: 75 }, grid: { side: 128 } };
 
 /** No measurement: each count is taken to follow the power law through two sizes, and is priced for the fast card. */
 function gpuProjection({ measure }) {

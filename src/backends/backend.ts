@@ -45,6 +45,8 @@ export interface Ghosts {
    * exactly once, by the end of that operation at the latest. Its array is reused afterwards.
    */
   put(vector: Vector | 'values' | 'gauge', arrive: () => Float64Array): void;
+  /** Sets the entries of own states from `first` on, as `take` gave them. Present where blocks may overlap. */
+  overwrite?(vector: Vector | 'values' | 'gauge', first: number, entries: Float64Array): void;
 }
 
 /**
