@@ -3,12 +3,14 @@ import { checkChoice, checkType } from '../check.js';
 import { InputError } from '../errors.js';
 import type { FormulaModel } from '../model/formula.js';
 import '../node/index.js';
+import { adapterOf } from './backend/placement.js';
 import { loadBlock, requireAlike } from './blocks/block.js';
 import type { Starts } from './blocks/partition.js';
 import { checkRanksOptions, type RanksOptions } from './options.js';
 import { namesOf, streamResult, TABLE_FORMATS, type Names } from './output.js';
 import { solveBlock, type BlockResult } from './solve.js';
 import { rangeSource, type RangeModel } from './sources/ranges.js';
+import type { Source } from './sources/source.js';
 import { World } from './world/world.js';
 
 export type { RangeValues, RanksOptions } from './options.js';
@@ -36,6 +38,21 @@ export interface Ranks {
   close(): Promise<void>;
 }
 
+async function sourceOf(
+  world: World,
+  model: RangeModel | FormulaModel,
+  { adapter }: RanksOptions,
+): Promise<Source> {
+  const { kind } = (model ?? {}) as { kind?: unknown };
+  if (kind === 'stored')
+    throw new InputError(
+      'No rank may hold a whole stored model: give { stateCount, rows(first, last) }, or a formula model.',
+    );
+  if (kind !== 'formula') return rangeSource(model as RangeModel);
+  const { formulaSource } = await import('./sources/formula.js');
+  return formulaSource(model as FormulaModel, await adapterOf(world.share, adapter));
+}
+
 function ranksOf(world: World): Ranks {
   const layouts = new WeakMap<BlockResult, { starts: Starts; names: Names }>();
   let refusal: string | undefined;
@@ -54,7 +71,7 @@ function ranksOf(world: World): Ranks {
     solve: (model, options = {}) =>
       call('solve', async () => {
         checkRanksOptions(options);
-        const source = rangeSource(model as RangeModel);
+        const source = await sourceOf(world, model, options);
         const block = await loadBlock(world, source, options.blocks);
         const result = await solveBlock(world, block, options).finally(() => block.halo.dispose());
         layouts.set(result, { starts: block.starts, names: namesOf(block) });

@@ -23,7 +23,7 @@ export interface RanksOptions extends Pick<
   SolveOptions,
   (typeof STEERING)[number] | 'signal' | 'onProgress'
 > {
-  /** What each rank runs on. Default `auto`: WebGPU if every rank has a GPU to itself and a large block. */
+  /** What each rank runs on. Default `auto`: the CPU, unless `adapter` is given. */
   backend?: 'auto' | 'webgpu' | 'cpu';
   /** The GPU of this rank: its number in `wessels devices`, or a part of its name. Default: the host's GPUs in turn. */
   adapter?: number | string;

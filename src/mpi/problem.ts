@@ -13,7 +13,9 @@ export function scaleBlock(
 ): { problem: Problem; system?: StoredSystem } {
   const own = model && scaleModel(ownStates(model, block));
   const all = world.poll(
-    own ? [own.rho, own.rhoStar, own.rewardBound, rewardScaleOf(own.system)] : [0, Infinity, 0, 0],
+    own
+      ? [own.rho, own.rhoStar, own.rewardBound, rewardScaleOf(own.system), own.flow! * own.stateCount]
+      : [0, Infinity, 0, 0, 0],
   );
   const rewardScale = all.max(3);
   return {
@@ -26,6 +28,7 @@ export function scaleBlock(
       rho: all.max(0),
       rhoStar: all.min(1),
       rewardBound: all.max(2),
+      flow: all.sum(4) / block.size.states,
     },
     system: own && { ...own.system, rewardScale },
   };

@@ -18,6 +18,7 @@ import { SharedCheckpoint } from './checkpoint.js';
 import { fingerprintAcross } from './fingerprint.js';
 import { loadOwnBlock, readNumbers, refusePipes } from './inputs.js';
 import { gatherFacts } from './summary.js';
+import { openUnnamed } from './unnamed.js';
 
 const QUESTION = ['horizon', 'stagePolicies', 'tolerance', 'relativeTolerance', 'valueFloor'] as const;
 const HANDLED: FlagName[] = [
@@ -84,8 +85,8 @@ async function run(world: World, paths: string[], flags: Flags, terminal: Termin
   await refusePipes([...paths, flags.weights, terminalValues]);
   const source = await findModel(paths, flags, terminal);
   const format = out && formatByExtension(out, [...TABLE_FORMATS]);
-  const plan = (name: string | undefined, others: (string | undefined)[]) =>
-    name && world.rank === 0 ? planOutput(name, others) : undefined;
+  const plan = async (name: string | undefined, others: (string | undefined)[]) =>
+    name && world.rank === 0 ? { ...(await planOutput(name, others)), openUnnamed } : undefined;
   const saves = await plan(checkpoint, source.inputs);
   const output = await plan(out, [...source.inputs, checkpoint]);
 

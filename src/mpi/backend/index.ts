@@ -20,8 +20,13 @@ export async function loadAcross(
     (await backend.load({ ...system, border: { ghostCount, exports, interior: interiorOf(system) } }));
   const dispose = () => own?.dispose();
   try {
+    const stateCount = system?.stateCount ?? 0;
     const link = new Link(world, halo, own);
-    return { search: new RanksSearch(link, own?.search), proof: new RanksProof(link), dispose };
+    return {
+      search: new RanksSearch(link, own?.search, stateCount / world.sum(stateCount)),
+      proof: new RanksProof(link),
+      dispose,
+    };
   } catch (error) {
     dispose();
     throw error;

@@ -6,7 +6,9 @@ import {
   type Term,
   type Vector,
 } from '../../backends/backend.js';
+import type { Levels, Settling } from '../../backends/multilevel.js';
 import type { Link } from './link.js';
+import { RanksLevels, RanksSettling } from './multilevel.js';
 
 const NEUTRAL = { sum: 0, max: -Infinity, min: Infinity };
 
@@ -19,6 +21,8 @@ export class RanksSearch implements Search {
   /** Each product waits for its neighbours anyway, so a read adds little. */
   readonly readCost = 1;
   readonly preconditionCost: number;
+  readonly levels?: Levels;
+  readonly settling?: Settling;
   private readonly scalars = new Float64Array(SCALAR_COUNT);
   /** Registers that hold only this rank's part so far. They are reduced together, when the first is needed. */
   private readonly partial = new Map<Scalar, keyof typeof NEUTRAL>();
@@ -26,9 +30,13 @@ export class RanksSearch implements Search {
   constructor(
     private readonly link: Link,
     own: Search | undefined,
+    share: number,
   ) {
     this.scalars[ONE] = 1;
     [this.epsilon, this.preconditionCost] = link.greatest(2, own && [own.epsilon, own.preconditionCost]);
+    const [lacksLevels, hasSettling] = link.greatest(2, own && [Number(!own.levels), Number(!!own.settling)]);
+    if (hasSettling) this.settling = new RanksSettling(link, share);
+    if (!lacksLevels) this.levels = new RanksLevels(link, async (scalar) => (await this.known([scalar]))[0]);
   }
 
   restart(unit: number): void {
@@ -61,12 +69,8 @@ export class RanksSearch implements Search {
 
   combine(to: Vector, ...terms: Term[]): void {
     this.link.queue(async () => {
-      if (terms.some(([, scalar]) => this.partial.has(scalar))) await this.settle();
-      const known = terms.map(([vector, scalar, constant]): Term => [
-        vector,
-        ONE,
-        this.scalars[scalar] * constant,
-      ]);
+      const factors = await this.known(terms.map(([, scalar]) => scalar));
+      const known = terms.map(([vector, , constant], n): Term => [vector, ONE, factors[n] * constant]);
       await this.link.own(({ search }) => search.combine(to, ...known));
     });
   }
@@ -79,12 +83,11 @@ export class RanksSearch implements Search {
   }
 
   ratio(to: Scalar, a: Scalar, b: Scalar, c: Scalar, d: Scalar): void {
-    const { scalars, partial } = this;
     this.link.queue(async () => {
-      if ([a, b, c, d].some((scalar) => partial.has(scalar))) await this.settle();
-      const quotient = (scalars[a] / scalars[c]) * (scalars[b] / scalars[d]);
-      scalars[to] = Number.isFinite(quotient) ? quotient : 0;
-      partial.delete(to);
+      const [p, q, r, s] = await this.known([a, b, c, d]);
+      const quotient = (p / r) * (q / s);
+      this.scalars[to] = Number.isFinite(quotient) ? quotient : 0;
+      this.partial.delete(to);
     });
   }
 
@@ -97,15 +100,21 @@ export class RanksSearch implements Search {
 
   async read(): Promise<Float64Array> {
     await this.link.drain();
-    await this.settle();
+    await this.reduce();
     return this.scalars.slice();
+  }
+
+  /** The whole model's values of these registers. */
+  private async known(scalars: Scalar[]): Promise<number[]> {
+    if (scalars.some((scalar) => this.partial.has(scalar))) await this.reduce();
+    return scalars.map((scalar) => this.scalars[scalar]);
   }
 
   private gathering(from: Vector, work: (search: Search) => void): void {
     this.link.queue(() => this.link.gathering(from, ({ search }) => work(search)));
   }
 
-  private async settle(): Promise<void> {
+  private async reduce(): Promise<void> {
     const due = [...this.partial];
     const own = await this.link.own(({ search }) => search.read());
     const parts = due.map(([scalar, how]) => own?.[scalar] ?? NEUTRAL[how]);
