@@ -106,7 +106,7 @@ export async function solveProperties(
   const files = await withSiblings(source.files);
   const { out, tolerance, relativeTolerance } = flags;
   const output = out && {
-    format: formatByExtension(out, ['csv', 'json', 'npz']),
+    format: formatByExtension(out, ['csv', 'json', 'npz', 'html']),
     file: await planOutput(out, [...source.inputs, ...files.map(({ name }) => name)]),
   };
   const input = flags.family ? await source.load(true) : files;
@@ -142,9 +142,12 @@ export async function solveProperties(
       ...report.notices,
       ...(flags.json ? refused.map(({ name, reason }) => `${name} was not solved. ${reason}`) : []),
     ]);
-    const [{ model, result }] = properties;
+    const [{ name, model, result }] = properties;
     if (output && model && result)
-      await writeAtomically(output.file, writeResult(model, result, output.format));
+      await writeAtomically(
+        output.file,
+        writeResult(model, result, output.format, { title: source.title, question: name }),
+      );
     else if (output) terminal.note([`${out} was not written, as no policy was computed.`]);
     if (refused.length === properties.length) return EXIT.badInput;
     return properties.every((one) => one.status === 'converged') ? EXIT.done : EXIT.unconverged;
