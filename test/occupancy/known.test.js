@@ -132,6 +132,11 @@ test.each([
   expect([measure, ...values]).toEqual(['share', ...shares.map((share) => expect.closeTo(share, 9))]);
 });
 
+test('within a horizon, the visits to a target are the probability of reaching it', async () => {
+  const { values } = await occupancy(fork(), [0, 0, -1], { from: 'middle', reach: [2], horizon: 1 });
+  expect([...values]).toEqual([0, expect.closeTo(1, 9), expect.closeTo(0.75, 9)]);
+});
+
 test('a trap has endless visits, an end has one, and a state that is never reached has exactly none', async () => {
   const result = await occupancy(fork(), [0, 0, -1], { from: 'middle' });
   expect([result.measure, ...result.lower]).toEqual([

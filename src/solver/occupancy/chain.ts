@@ -31,6 +31,12 @@ export interface PolicyChain extends Chain {
 /** With a relative error beyond this, nothing is claimed of a row. */
 const HOPELESS = 2 ** -4;
 
+/** The factor covers the terms of second order, up to HOPELESS. */
+function quotientError(ofNumerator: number, ofDenominator: number): number {
+  const error = ofNumerator + ofDenominator + UNIT;
+  return error < HOPELESS ? error * (1 + 4 * error) + UNIT : Infinity;
+}
+
 /** A state without actions ends the process, as do the `stopped` ones; with `absorbs` it keeps it for ever instead. */
 export function chainOf(
   model: AnyModel,
@@ -61,7 +67,8 @@ export function chainOf(
   const [exits, errors, exitErrors, holds] = Array.from({ length: 4 }, () => new Float64Array(size));
   // The discount as read, and three products.
   const termError = model.relativeError + (discount < 1 ? INPUT_ERROR : 0) + 3 * UNIT;
-  let [count, underflow] = [0, 0];
+  let count = 0;
+  let underflow = 0;
   for (let state = 0; state < size; offsets[++state] = count) {
     const row = rowOf(state);
     if (row < 0) {
@@ -72,20 +79,21 @@ export function chainOf(
     let exit = 1 - mass;
     // Subtracting from 1 turns a relative error into an absolute one.
     let exitError = mass < 1 ? termError : 0;
-    let [moving, isTiny] = [0, false];
-    for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++) {
+    let moving = 0;
+    let isTiny = false;
+    for (let t = rowOffsets[row], end = rowOffsets[row + 1]; t < end; t++) {
       if (!(model.probabilities[t] > 0)) continue;
       const p = model.probabilities[t] * rowScales[row];
       const own = transitionDiscounts ? transitionDiscounts[t] : 1;
       const kept = discount * own;
       if (kept < 1) {
-        exit += Math.max(p * (1 - kept), Number.MIN_VALUE);
+        exit += p * (1 - kept) || Number.MIN_VALUE;
         exitError += p * kept * (own < 1 ? termError : INPUT_ERROR + UNIT);
         isTiny ||= p * (1 - kept) < UNDERFLOW;
       }
       if (model.targets[t] === state || !discount || !own) continue;
       targets[count] = model.targets[t];
-      moving += probabilities[count++] = Math.max(p * kept, Number.MIN_VALUE);
+      moving += probabilities[count++] = p * kept || Number.MIN_VALUE;
       isTiny ||= p * kept < UNDERFLOW;
     }
     const leaving = moving + exit;
@@ -94,13 +102,8 @@ export function chainOf(
     const sumError = termError + (rowOffsets[row + 1] - rowOffsets[row] + 2) * UNIT;
     const lost = isTiny ? UNDERFLOW / leaving : 0;
     const leavingError = sumError + exitError / leaving + lost;
-    // The numerator, the denominator and the quotient; the factor covers second-order terms up to HOPELESS.
-    const quotient = (own: number) => {
-      const error = own + leavingError + UNIT;
-      return error < HOPELESS ? error * (1 + 4 * error) + UNIT : Infinity;
-    };
-    errors[state] = quotient(termError);
-    exitErrors[state] = exit && quotient(sumError + exitError / exit);
+    errors[state] = quotientError(termError, leavingError);
+    exitErrors[state] = exit && quotientError(sumError + exitError / exit, leavingError);
     underflow = Math.max(underflow, 2 * lost);
     exits[state] = exit / leaving;
     for (let t = offsets[state]; t < count; t++) probabilities[t] /= leaving;

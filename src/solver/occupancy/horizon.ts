@@ -6,7 +6,10 @@ import { above, UNDERFLOW, UNIT } from '../../rounding.js';
 import type { Run } from '../core/run.js';
 import type { Estimate } from './enclosure.js';
 
-/** The expected (discounted) visits at steps 0 to horizon − 1. Nothing is subtracted, so every error stays relative. */
+/**
+ * The expected (discounted) visits at steps 0 to horizon − 1, and the arrivals in stopped states at the last step too.
+ * Nothing is subtracted, so every error stays relative.
+ */
 export function* horizonVisits(
   model: AnyModel,
   stages: Int32Array[],
@@ -19,10 +22,10 @@ export function* horizonVisits(
   const arrivals = new Uint32Array(stateCount);
   let [now, next] = [start.slice(), new Float64Array(stateCount)];
   let [error, slack] = [0, 0];
-  for (let step = 1; step < horizon && model.discount; step++) {
+  for (let step = 1; step < horizon + Number(!!stopped) && model.discount; step++) {
     const choices = stages[stages.length > 1 ? step - 1 : 0];
     if (run.stopped(0)) {
-      slack += horizon - step;
+      slack += horizon + 1 - step;
       break;
     }
     let [mostArrivals, isTiny] = [0, false];
@@ -44,7 +47,8 @@ export function* horizonVisits(
     if (!mostArrivals) break;
     // The discount as read, four products, the sum of the flows, and the addition to the visits.
     error += model.relativeError + INPUT_ERROR + (5 + mostArrivals) * UNIT;
-    for (let state = 0; state < stateCount; state++) values[state] += next[state];
+    for (let state = 0; state < stateCount; state++)
+      if (step < horizon || stopped![state]) values[state] += next[state];
     [now, next] = [next, now.fill(0)];
     arrivals.fill(0);
     run.sweeps++;

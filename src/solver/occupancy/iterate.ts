@@ -11,6 +11,7 @@ import {
   residualOf,
   type Aim,
   type Lifetimes,
+  type Residual,
 } from './proof.js';
 import { searchCorrection } from './search.js';
 
@@ -22,8 +23,8 @@ const LIFETIME_RESIDUAL = 1 / 4;
 const LONGEST_LIFE = 2 ** 46;
 /** Rounds in a row that may fail to halve what they work on. Every other one takes plain sweeps, which cannot diverge. */
 const MOST_IDLE_ROUNDS = 3;
-/** A round aims this far past what would do, as the proof's norm is not the search's. */
-const MARGIN = 1 / 4;
+/** The first round aims this far past what would do, as it bounds the greatest residual and the proof their sum. */
+const MARGIN = 1 / 64;
 
 /** Counts the rounds that got nowhere, and picks the method of the next. */
 class Progress {
@@ -62,7 +63,7 @@ async function findLifetimes(
     const correction = await searchCorrection(engine, run, {
       matrix: chain,
       residual,
-      share: LIFETIME_RESIDUAL / left,
+      target: LIFETIME_RESIDUAL,
       longest: Math.min(known.longest, LONGEST_LIFE),
       method: progress.method(run),
     });
@@ -74,6 +75,30 @@ async function findLifetimes(
 function spread(start: Float64Array, { each, longest }: Lifetimes): Float64Array {
   const total = start.reduce((sum, chance, state) => sum + chance * (each ? each[state] : longest), 0);
   return start.map((chance) => chance + total / start.length);
+}
+
+/**
+ * A norm in which a small state counts for as much as a large one, down to a level, and the residual in it that would
+ * do. Undefined if only rounding is left.
+ */
+function weighted(
+  x: Float64Array,
+  { values, errors }: Residual,
+  allowance: number,
+  aim: Aim,
+  { longest }: Lifetimes,
+) {
+  let excess = 0;
+  for (let state = 0; state < x.length; state++) {
+    const size = Math.abs(values[state]);
+    if (size > errors[state]) excess = Math.max(excess, size - allowance * x[state]);
+  }
+  if (!excess) return undefined;
+  const harmless = aim.slack / (x.length * longest);
+  if (!allowance) return { target: harmless };
+  // Below the excess, x is mostly error, and would be no guide to the true sizes.
+  const level = Math.max(excess, harmless / allowance);
+  return { sizes: x.map((visits) => visits + level), target: allowance / 2 };
 }
 
 /** The best bounds on start·(I − P)⁻¹ that iteration finds. `aimAt` says what would do, given an estimate. */
@@ -99,19 +124,16 @@ export async function iterateVisits(
     if (!best || estimate.slack <= Math.max(best.slack, aim.slack)) best = estimate;
     if (estimate.slack <= aim.slack || isSpent() || !progress.record(estimate.slack)) return best;
 
-    // Weighed by x, a small state counts for as much as a large one, down to the level where x is mostly error.
-    let level = 0;
-    for (let state = 0; state < x.length; state++) {
-      const size = Math.abs(residual.values[state]);
-      if (size > residual.errors[state]) level = Math.max(level, size - allowance * x[state]);
-    }
-    if (!level) return best;
+    const norm =
+      x === start
+        ? { target: (MARGIN * aim.slack) / lifetimes.longest }
+        : weighted(x, residual, allowance, aim, lifetimes);
+    if (!norm) return best;
     const last = x;
     const correction = await searchCorrection(engine, run, {
+      ...norm,
       matrix: inflows,
       residual: residual.values,
-      sizes: x === start ? undefined : x.map((visits) => visits + level),
-      share: MARGIN * (aim.slack / estimate.slack),
       longest: lifetimes.longest,
       method: progress.method(run),
     });

@@ -19,8 +19,8 @@ export interface Correction {
   residual: Float64Array;
   /** The norm's weights are the reciprocals of these. Default 1. */
   sizes?: Float64Array;
-  /** The share of the weighted residual that may be left. */
-  share: number;
+  /** The weighted residual that may be left. */
+  target: number;
   /** A finite bound on the lifetimes, which spares the search the damping of a process that may not end. */
   longest: number;
   method: Method;
@@ -59,7 +59,7 @@ async function propose(session: Session, system: System, run: Run, wanted: Corre
   const { stateCount, rewardScale } = system;
   const contraction = { rho: 1 - 1 / wanted.longest, rhoStar: 0, rewardBound: rewardScale };
   const problem = { system, stateCount, rowCount: stateCount, sign: 1 as const, ...contraction };
-  const [target, patience] = [wanted.share, Math.max(LEAST_PATIENCE, run.sweeps)];
+  const [target, patience] = [wanted.target, Math.max(LEAST_PATIENCE, run.sweeps)];
   // At w = 0 the exact pass just hands the rewards to the search, whatever the rows sum to.
   const certificate = await session.proof.certify({ typical: rewardScale });
   run.sweeps++;
@@ -92,7 +92,7 @@ export async function searchCorrection(
   const { system, unit } = systemOf(wanted);
   const session = await engine.placed.backend.load(system);
   try {
-    const { vector, size } = await propose(session, system, run, wanted);
+    const { vector, size } = await propose(session, system, run, { ...wanted, target: wanted.target / unit });
     if (!(size < VALUE_LIMIT)) return undefined;
     session.proof.fold('values', vector, 0, size);
     const correction = await session.proof.readValues();
