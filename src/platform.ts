@@ -15,6 +15,8 @@ export interface Platform {
   threadCount(): number;
   /** Starts a thread that passes each message to `handler`, the source text of a function. */
   startThread(handler: string): Thread;
+  /** Copies bytes into memory that may be shared. They should lie alike within 8 bytes, or they may go one by one. */
+  copy(source: Uint8Array, target: Uint8Array): void;
   /** Bytes that may still be allocated, or Infinity if unknown. */
   freeMemory(): number;
   /** All the bytes that the process may ever have, or Infinity if unknown. */
@@ -37,6 +39,7 @@ export const platform: Platform = {
     URL.revokeObjectURL(url);
     return { post: (message) => worker.postMessage(message), terminate: () => worker.terminate() };
   },
+  copy: (source, target) => target.set(source),
   freeMemory: () => Infinity,
   totalMemory: () => Infinity,
   memoryAdvice: () => '',

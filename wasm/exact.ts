@@ -1,74 +1,8 @@
 // The proving passes. docs/theory.md derives every error term.
 import { baseOf, recordOf } from './chunks';
-import { get, greater, index, job, raise, set, setIndex, total } from './job';
-import { endOf, gatherPair, HEADER, lengthOf, PAIR } from './records';
-
-const UNIT: f64 = 1.1102230246251565e-16;
-const SUM_RUN: u32 = 32;
-const RUN_BYTES: u32 = (SUM_RUN / 2) * PAIR;
-
-// What `sumRow` leaves. Globals belong to one thread.
-let rowSum: f64 = 0;
-let rowMagnitude: f64 = 0;
-let rowMass: f64 = 0;
-
-/** Σp̃·v, Σp̃·|v| and Σp̃ over at most SUM_RUN transitions. */
-function sumRun(vector: usize, pair: usize, end: usize): void {
-  let sum = f64x2.splat(0);
-  let magnitude = f64x2.splat(0);
-  let mass = f64x2.splat(0);
-  do {
-    const p = v128.load(pair);
-    const term = f64x2.mul(p, gatherPair(vector, pair));
-    sum = f64x2.add(sum, term);
-    magnitude = f64x2.add(magnitude, f64x2.abs(term));
-    mass = f64x2.add(mass, p);
-    pair += PAIR;
-  } while (pair < end);
-  rowSum = total(sum);
-  rowMagnitude = total(magnitude);
-  rowMass = total(mass);
-}
-
-/** The same over a long row, with Kahan's compensation from run to run. */
-function sumLongRow(vector: usize, pair: usize, end: usize): void {
-  let sums = f64x2.splat(0);
-  let lost = f64x2.splat(0);
-  let magnitude: f64 = 0;
-  while (pair < end) {
-    const stop = pair + min<usize>(end - pair, RUN_BYTES);
-    sumRun(vector, pair, stop);
-    const run = f64x2.sub(f64x2(rowSum, rowMass), lost);
-    const next = f64x2.add(sums, run);
-    lost = f64x2.sub(f64x2.sub(next, sums), run);
-    sums = next;
-    magnitude += rowMagnitude;
-    pair = stop;
-  }
-  rowSum = f64x2.extract_lane(sums, 0);
-  rowMass = f64x2.extract_lane(sums, 1);
-  rowMagnitude = magnitude;
-}
-
-function sumRow(record: usize, vector: usize): void {
-  if (endOf(record) - record <= HEADER + RUN_BYTES) sumRun(vector, record + HEADER, endOf(record));
-  else sumLongRow(vector, record + HEADER, endOf(record));
-}
-
-// What `encloseRow` leaves: the advantage, its error bound, and the relative error that gave it.
-let advantage: f64 = 0;
-let error: f64 = 0;
-let rowError: f64 = 0;
-
-/** Needs the sums of the row, which has that many terms. */
-function encloseRow(row: u32, length: u32, reward: f64, own: f64): void {
-  const j = job();
-  // The input's error, the sum's, and 6u: the row's factor, p·w, adding r, taking w(i), A ± e, and the second order.
-  rowError = j.x + (min(length, SUM_RUN + 3) + 6) * UNIT;
-  advantage = reward + rowSum - own;
-  error = rowError * (abs(reward) + rowMagnitude + abs(own)) + j.y;
-  if (j.hasRewardErrors) error += get(j.rewardErrors, row);
-}
+import { advantageOf, errorOf, massOf, relativeError, sumRow, UNIT } from './enclose';
+import { get, greater, index, job, raise, set, setIndex } from './job';
+import { lengthOf } from './records';
 
 export const HAS_GAUGE: u32 = 1;
 export const SEEKS_GAUGE: u32 = 2;
@@ -117,17 +51,20 @@ export function certify(first: u32, last: u32, record: usize): void {
         set(j.searchRewards, row, reward);
         continue;
       }
+      let sums = f64x2.splat(0);
+      let length: u32 = 0;
       let onward = j.w;
-      if (fromSums) {
-        rowSum = rowMagnitude = 0;
-        encloseRow(row, 0, reward, own);
-      } else {
+      if (!fromSums) {
         const transitions = recordOf(row);
-        sumRow(transitions, j.a + baseOf(row));
-        encloseRow(row, lengthOf(transitions), reward, own);
-        if (hasGauge) sumRow(transitions, j.b + baseOf(row));
-        onward = hasGauge ? rowSum : rowMass;
+        sums = sumRow(transitions, j.a + baseOf(row));
+        length = lengthOf(transitions);
+        onward = hasGauge
+          ? f64x2.extract_lane(sumRow(transitions, j.b + baseOf(row)), 0)
+          : massOf(transitions);
       }
+      const rowError = relativeError(j.x, length);
+      const advantage = advantageOf(sums, reward, own);
+      const error = errorOf(sums, reward, own, rowError, row);
       mostOnward = greater(mostOnward, onward);
       leastOnward = -greater(-leastOnward, -onward);
       const drift = xi - onward;
@@ -183,54 +120,53 @@ export function certify(first: u32, last: u32, record: usize): void {
 /** a: values, to: the next values, x and y: as for `certify`, z: slack. The record is that of `Advance`. */
 export function advance(first: u32, last: u32, record: usize): void {
   const j = job();
-  let riseMax = -Infinity;
-  let riseMin = Infinity;
-  let above: f64 = 0;
-  let below: f64 = 0;
+  const stateOffsets = j.stateOffsets;
+  const rewards = j.rewards;
+  const values = j.a;
+  const inputError = j.x;
+  const slack = j.z;
+  // Each holds two maxima: of v − w and of w − v; of what lies above, and of what lies below.
+  let rises = f64x2.splat(-Infinity);
+  let errors = f64x2.splat(0);
+  let row = index(stateOffsets, first);
   for (let state = first; state < last; state++) {
-    const own = get(j.a, state);
-    const firstRow = index(j.stateOffsets, state);
-    const endRow = index(j.stateOffsets, state + 1);
-    const kept = index(j.policy, state);
-    let best = firstRow === endRow ? -own : -Infinity;
+    const own = get(values, state);
+    const firstRow = row;
+    const endRow = index(stateOffsets, state + 1);
+    const keptRow = slack > 0 ? firstRow + min(index(j.policy, state), endRow - firstRow) : endRow;
+    // These hold an advantage and its error.
+    let best = f64x2(firstRow === endRow ? -own : -Infinity, 0);
+    let kept = f64x2(-1, 0);
     let highest = best;
-    let bestError: f64 = 0;
-    let keptAdvantage: f64 = -1;
-    let keptError: f64 = 0;
-    let choice: u32 = u32.MAX_VALUE;
-    for (let row = firstRow; row < endRow; row++) {
-      const reward = get(j.rewards, row);
+    let choice = firstRow - 1;
+    for (; row < endRow; row++) {
+      const reward = get(rewards, row);
       if (reward === -Infinity) continue;
       const transitions = recordOf(row);
-      sumRow(transitions, j.a + baseOf(row));
-      encloseRow(row, lengthOf(transitions), reward, own);
-      if (advantage + error > highest) highest = advantage + error;
-      if (advantage > best) {
-        best = advantage;
-        bestError = error;
-        choice = row - firstRow;
-      }
-      if (row - firstRow === kept) {
-        keptAdvantage = advantage;
-        keptError = error;
-      }
+      const sums = sumRow(transitions, values + baseOf(row));
+      const advantage = advantageOf(sums, reward, own);
+      const error = errorOf(sums, reward, own, relativeError(inputError, lengthOf(transitions)), row);
+      const isBetter = f64x2.gt(f64x2.splat(advantage), v128.shuffle<f64>(best, best, 0, 0));
+      highest = f64x2.pmax(highest, f64x2.splat(advantage + error));
+      choice = select(row, choice, i32x4.extract_lane(isBetter, 0));
+      best = v128.bitselect(f64x2(advantage, error), best, isBetter);
+      if (row === keptRow) kept = f64x2(advantage, error);
     }
-    if (j.z > 0 && keptAdvantage >= 0 && keptAdvantage >= best - j.z) {
-      best = keptAdvantage;
-      bestError = keptError;
-      choice = kept;
+    const keptAdvantage = f64x2.extract_lane(kept, 0);
+    if (keptAdvantage >= 0 && keptAdvantage >= f64x2.extract_lane(best, 0) - slack) {
+      best = kept;
+      choice = keptRow;
     }
-    const next = own + best;
-    const rounding = UNIT * abs(next);
+    const rise = f64x2.extract_lane(best, 0);
+    const next = own + rise;
     set(j.to, state, next);
-    setIndex(j.policy, state, choice);
-    if (highest - best + rounding > above) above = highest - best + rounding;
-    if (bestError + rounding > below) below = bestError + rounding;
-    if (next - own > riseMax) riseMax = next - own;
-    if (next - own < riseMin) riseMin = next - own;
+    setIndex(j.policy, state, choice - firstRow);
+    const beyond = f64x2.replace_lane(best, 0, f64x2.extract_lane(highest, 0) - rise);
+    errors = f64x2.pmax(errors, f64x2.add(beyond, f64x2.splat(UNIT * abs(next))));
+    rises = f64x2.pmax(rises, f64x2(next - own, own - next));
   }
-  raise(record, 0, riseMax);
-  raise(record, 1, -riseMin);
-  raise(record, 2, above);
-  raise(record, 3, below);
+  raise(record, 0, f64x2.extract_lane(rises, 0));
+  raise(record, 1, f64x2.extract_lane(rises, 1));
+  raise(record, 2, f64x2.extract_lane(errors, 0));
+  raise(record, 3, f64x2.extract_lane(errors, 1));
 }

@@ -1,4 +1,4 @@
-import { keepAll } from './chunks';
+import { keepAll, negateRewards } from './chunks';
 import { chainGroups, fillCoarse, fillFinest, numberGroups, pairStates } from './coarsen';
 import { advance, certify } from './exact';
 import { factor, precondition } from './factor';
@@ -68,5 +68,7 @@ export function runKernel(part: u32, first: u32, last: u32, record: usize, scrat
       return prolong(part);
     case 27:
       return smoothBackward(part);
+    case 28:
+      return negateRewards(first, last);
   }
 }

@@ -1,6 +1,6 @@
 // Search passes over the policy's rows. Each state notes its row's record and base side by side, so that they stream.
 // A terminal state's search reward stands in `packedRewards` all along.
-import { baseOf, keep, keptRecord, recordOf } from './chunks';
+import { baseOf, keep, keptRecord, rowProduct } from './chunks';
 import { get, index, job, set, setIndex } from './job';
 import { EMPTY_RECORD, product } from './records';
 
@@ -59,13 +59,10 @@ export function applyPolicy(first: u32, last: u32): void {
   const x = j.x;
   const y = j.y;
   for (let at = (first as usize) << 3, end = (last as usize) << 3; at < end; at += 8) {
-    let record: usize = load<u32>(records + at);
-    let base: usize = load<u32>(records + at, 4);
-    if (!record) {
-      const row = index(j.policyRows, (at >> 3) as u32);
-      record = recordOf(row);
-      base = baseOf(row);
-    }
-    store<f64>(to + at, x * load<f64>(added + at) + y * product(record, from + base));
+    const record = load<u32>(records + at);
+    const sum = record
+      ? product(record, from + load<u32>(records + at, 4))
+      : rowProduct(index(j.policyRows, (at >> 3) as u32), from);
+    store<f64>(to + at, x * load<f64>(added + at) + y * sum);
   }
 }

@@ -29,7 +29,7 @@ export function widthOf(record: usize): u32 {
 
 /** The terms that can add to a sum's error. */
 export function lengthOf(record: usize): u32 {
-  return widthOf(record) - (load<f64>(endOf(record) - 16) === 0 ? 1 : 0);
+  return widthOf(record) - ((load<u64>(endOf(record) - 16) === 0) as u32);
 }
 
 export function chanceAt(pair: usize, lane: u32): f64 {

@@ -1,5 +1,5 @@
 // Search passes over all rows. a: from, x: the scale of the search rewards.
-import { baseOf, keep, keptRecord, lentRecord, recordOf } from './chunks';
+import { keep, keptRecord, lentProduct, rowProduct } from './chunks';
 import { get, greater, index, job, set, setIndex } from './job';
 import { chanceAt, endOf, HEADER, inverseExitOf, offsetAt, PAIR, product, reachOf } from './records';
 
@@ -19,9 +19,9 @@ export function sweep(first: u32, last: u32): void {
     if (row === endRow) best = get(j.packedRewards, state) * scale;
     for (; row < endRow; row++) {
       const at = (row as usize) << 3;
-      let record: usize = load<u32>(records + at);
-      if (!record) record = lentRecord(row);
-      const q = load<f64>(rewards + at) * scale + product(record, from + load<u32>(records + at, 4));
+      const record = load<u32>(records + at);
+      const sum = record ? product(record, from + load<u32>(records + at, 4)) : lentProduct(row, from);
+      const q = load<f64>(rewards + at) * scale + sum;
       choice = select(row, choice, q > best);
       best = greater(best, q);
     }
@@ -67,7 +67,7 @@ export function sweepContenders(first: u32, last: u32): void {
       // Here `wanted` notes the rows that were read, whose mark holds their worth until the state's best is known.
       store<u8>(j.wanted + row, isRead);
       if (!isRead) continue;
-      const q = get(j.searchRewards, row) * scale + product(recordOf(row), from + baseOf(row));
+      const q = get(j.searchRewards, row) * scale + rowProduct(row, from);
       set(marks, row, q);
       choice = select(row, choice, q > best);
       best = greater(best, q);

@@ -19,6 +19,11 @@ export interface StoredSystem extends Rows {
   readonly relativeError: number;
   /** The largest magnitude of a state's best r̃. Worse rewards may be of any size, and must cost no precision. */
   readonly rewardScale: number;
+  /**
+   * The model's own arrays, where `rowFactors` is `discount` times these scales and `rewards` is `sign` times these
+   * rewards. Those two are then made only when read. A copy of the system does not have this field.
+   */
+  readonly unscaled?: { rowScales: Float64Array; discount: number; rewards: Float64Array; sign: number };
   /** Present where the system is one block of a larger one. */
   readonly border?: Border;
 }

@@ -13,10 +13,16 @@ function freeMemory(): number {
   return container ? Math.min(system, container - process.memoryUsage.rss()) : system;
 }
 
+/** Into shared memory V8 copies word by word. Node's `fill` with a pattern as long as its range is one memcpy. */
+function copy(source: Uint8Array, target: Uint8Array): void {
+  if (source.length) Buffer.prototype.fill.call(target, source, 0, source.length);
+}
+
 Object.assign(platform, {
   gpus,
   threadCount,
   startThread,
+  copy: process.versions.deno ? platform.copy : copy,
   freeMemory,
   totalMemory: () => (MAY_INSPECT ? Math.min(totalmem(), process.constrainedMemory() || Infinity) : Infinity),
   memoryAdvice,

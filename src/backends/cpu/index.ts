@@ -47,10 +47,12 @@ export interface CpuSession extends Session {
   readonly machine: Machine;
 }
 
+type Named = Parameters<Ghosts['put']>[0];
+
 function checkMemory(system: StoredSystem, shardCount: number): void {
   const needed = Math.ceil(
     (TOUCHED.state + 8 * (shardCount > 1 ? shardCount : 0)) * system.stateCount +
-      TOUCHED.row * system.rewards.length +
+      TOUCHED.row * system.rowOffsets.length +
       TOUCHED.policyTransition * policyShare(system) * system.targets.length,
   );
   const allowed = platform.freeMemory();
@@ -90,9 +92,15 @@ export async function loadOnCpu(system: StoredSystem, limits: Partial<CpuLimits>
   const machine = new Machine(system, rows);
   const search = new CpuSearch(machine);
   const proof = new CpuProof(machine, system.relativeError, search);
-  const ghosts: Ghosts | undefined = system.border && {
-    take: (vector, into) => (machine.pick(proof.vectorOf(vector), system.border!.exports, into), 1),
-    put: (vector, arrive) => void machine.arriving.set(proof.vectorOf(vector), arrive),
+  const ghosts = system.border && {
+    take: (vector: Named, into: Float64Array) => (
+      machine.pick(proof.vectorOf(vector), system.border!.exports, into),
+      1
+    ),
+    put: (vector: Named, arrive: () => Float64Array) =>
+      void machine.arriving.set(proof.vectorOf(vector), arrive),
+    overwrite: (vector: Named, first: number, entries: Float64Array) =>
+      machine.overwrite(proof.vectorOf(vector), first, entries),
   };
   return { machine, search, proof, ghosts, dispose };
 }

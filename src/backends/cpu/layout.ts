@@ -35,9 +35,10 @@ export type ArrayName = keyof typeof ARRAYS;
 export const ARRAY_NAMES = Object.keys(ARRAYS) as ArrayName[];
 type Unit = 'state' | 'row' | 'transition';
 
-/** Addresses that wasm/job.ts, wasm/records.ts and wasm/team.ts fix. */
+/** Addresses that wasm/job.ts, wasm/records.ts, wasm/chunks.ts and wasm/team.ts fix. */
 export const HEADER = {
   emptyRecord: 192,
+  discount: 240,
   job: 256,
   partStarts: 512,
   records: 1024,
@@ -61,6 +62,11 @@ export function countIn(system: StoredSystem, unit: Unit, { first, last }: Span)
   return offsetAt(system, unit, last) - offsetAt(system, unit, first);
 }
 
+/** The rows' factors and rewards, each as a number times an array that exists already. */
+export function rowArraysOf(system: StoredSystem): NonNullable<StoredSystem['unscaled']> {
+  return system.unscaled ?? { rowScales: system.rowFactors, discount: 1, rewards: system.rewards, sign: 1 };
+}
+
 export const ghostCount = ({ border }: StoredSystem): number => border?.ghostCount ?? 0;
 
 /** The most that the records of these states' rows can take: 40 bytes for an empty row, and 12 a transition. */
@@ -69,8 +75,8 @@ export function recordBytes(system: StoredSystem, span: Span): number {
 }
 
 /** The share of the rows that one policy takes. */
-export function policyShare({ stateCount, rewards }: StoredSystem): number {
-  return Math.min(1, stateCount / Math.max(1, rewards.length));
+export function policyShare({ stateCount, stateOffsets }: StoredSystem): number {
+  return Math.min(1, stateCount / Math.max(1, stateOffsets[stateCount]));
 }
 
 /** Room for a policy's transitions in these states, were its rows twice as long as the mean. */
@@ -95,11 +101,11 @@ export interface Chunks {
 
 /** Where a slot's arrays begin within it, and its size. */
 export function slotLayout({ mostRows, mostTransitions }: Chunks) {
-  const rowFactors = padded(4 * mostRows);
-  const targets = rowFactors + padded(8 * mostRows);
+  const rowScales = padded(4 * (mostRows + 1));
+  const targets = rowScales + padded(8 * mostRows);
   const probabilities = targets + padded(4 * mostTransitions);
   const scratch = probabilities + padded(8 * mostTransitions);
-  return { rowFactors, targets, probabilities, scratch, bytes: scratch + padded(40 + 12 * mostTransitions) };
+  return { rowScales, targets, probabilities, scratch, bytes: scratch + padded(40 + 12 * mostTransitions) };
 }
 
 /** The addresses of a shard. Unless it is the only one, it also holds two whole vectors to gather from. */

@@ -111,6 +111,19 @@ export class Machine {
     }
   }
 
+  /** Sets the entries of the states from `first` on. */
+  overwrite(vector: number, first: number, entries: Float64Array): void {
+    this.touch(vector);
+    for (const { vectors, span } of this.shards) {
+      const from = Math.max(first, span.first);
+      if (from < span.last)
+        vectors[vector].set(
+          entries.subarray(from - first, Math.max(0, span.last - first)),
+          from - span.first,
+        );
+    }
+  }
+
   read(vector: number, into: Float64Array = new Float64Array(this.system.stateCount)): Float64Array {
     for (const { vectors, span } of this.shards) into.set(vectors[vector], span.first);
     return into;

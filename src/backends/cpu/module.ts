@@ -30,6 +30,7 @@ const NAMES = [
   'restrict',
   'prolong',
   'smoothBackward',
+  'negateRewards',
 ] as const;
 
 export type Kernel = (typeof NAMES)[number];

@@ -2,7 +2,7 @@
 // Any other stays in the model's own arrays for as long as it can: fresh memory costs many passes over it. Those
 // arrays are lent to the kernels a chunk at a time, through slots that stay in the cache.
 import { platform } from '../../platform.js';
-import { countIn, HEADER, recordBytes, slotLayout, STRIDE, type Chunks } from './layout.js';
+import { countIn, HEADER, recordBytes, rowArraysOf, slotLayout, STRIDE, type Chunks } from './layout.js';
 import type { Kernel } from './module.js';
 import type { Fields, Shard } from './shard.js';
 
@@ -18,7 +18,7 @@ interface Slot {
   /** The fields of `Slot` in wasm/chunks.ts, after its status. */
   fields: Uint32Array;
   rowOffsets: Uint32Array;
-  rowFactors: Float64Array;
+  rowScales: Float64Array;
   targets: Uint32Array;
   probabilities: Float64Array;
 }
@@ -49,7 +49,7 @@ export class ShardRows {
       return {
         fields,
         rowOffsets: shard.words(at, chunks.mostRows + 1),
-        rowFactors: new Float64Array(buffer, at + inSlot.rowFactors, chunks.mostRows),
+        rowScales: new Float64Array(buffer, at + inSlot.rowScales, chunks.mostRows),
         targets: shard.words(at + inSlot.targets, chunks.mostTransitions),
         probabilities: new Float64Array(buffer, at + inSlot.probabilities, chunks.mostTransitions),
       };
@@ -103,39 +103,43 @@ export class ShardRows {
   }
 
   private lendChunks(kernel: Kernel, fields: Fields, from: number, to: number, picks: boolean): void {
-    const { system, team } = this.shard;
-    const { stateOffsets, rowOffsets } = system;
-    this.shard.begin(kernel, fields);
+    const { shard } = this;
+    const { system, team } = shard;
+    const { stateOffsets, rowOffsets, targets, probabilities } = system;
+    const { rowScales } = rowArraysOf(system);
+    shard.begin(kernel, fields);
     for (let chunk = from; chunk < to; chunk++) {
       const n = team.kernels.freeSlot();
       const slot = this.slots[n];
       const row = stateOffsets[this.starts[chunk]];
       const endRow = stateOffsets[this.starts[chunk + 1]];
+      const first = rowOffsets[row];
+      // An array of u32 goes one place on, where that makes it lie alike within 8 bytes.
+      const offsetsAt = picks ? 0 : (rowOffsets.byteOffset + 4 * row) % 8;
+      const targetsAt = picks ? 0 : (targets.byteOffset + 4 * first) % 8;
       if (picks) this.copyWanted(slot, row, endRow);
-      else this.copyAll(slot, row, endRow);
+      else {
+        shard.copy(rowOffsets, row, endRow + 1, slot.rowOffsets.byteOffset + offsetsAt);
+        shard.copy(rowScales, row, endRow, slot.rowScales.byteOffset);
+        shard.copy(targets, first, rowOffsets[endRow], slot.targets.byteOffset + targetsAt);
+        shard.copy(probabilities, first, rowOffsets[endRow], slot.probabilities.byteOffset);
+      }
       slot.fields[0] = chunk;
       slot.fields[1] = this.starts[chunk];
       slot.fields[2] = this.starts[chunk + 1];
-      slot.fields[3] = slot.rowOffsets.byteOffset - 4 * row;
-      slot.fields[4] = slot.rowFactors.byteOffset - 8 * row;
-      slot.fields[5] = slot.targets.byteOffset - 4 * rowOffsets[row];
-      slot.fields[6] = slot.probabilities.byteOffset - 8 * rowOffsets[row];
+      slot.fields[3] = slot.rowOffsets.byteOffset + offsetsAt - 4 * row;
+      slot.fields[4] = slot.rowScales.byteOffset - 8 * row;
+      slot.fields[5] = slot.targets.byteOffset + targetsAt - 4 * first;
+      slot.fields[6] = slot.probabilities.byteOffset - 8 * first;
       team.kernels.lend(n);
     }
     team.kernels.drain();
   }
 
-  private copyAll(slot: Slot, row: number, endRow: number): void {
-    const { rowOffsets, rowFactors, targets, probabilities } = this.shard.system;
-    slot.rowOffsets.set(rowOffsets.subarray(row, endRow + 1));
-    slot.rowFactors.set(rowFactors.subarray(row, endRow));
-    slot.targets.set(targets.subarray(rowOffsets[row], rowOffsets[endRow]));
-    slot.probabilities.set(probabilities.subarray(rowOffsets[row], rowOffsets[endRow]));
-  }
-
-  /** Each wanted row goes where `copyAll` would put it. */
+  /** Each wanted row goes where it would lie in the whole chunk. */
   private copyWanted(slot: Slot, firstRow: number, endRow: number): void {
-    const { stateOffsets, rowOffsets, rowFactors, targets, probabilities } = this.shard.system;
+    const { stateOffsets, rowOffsets, targets, probabilities } = this.shard.system;
+    const { rowScales } = rowArraysOf(this.shard.system);
     const { wanted } = this;
     const shardRow = stateOffsets[this.shard.span.first];
     const firstTransition = rowOffsets[firstRow];
@@ -144,7 +148,7 @@ export class ShardRows {
       const end = rowOffsets[row + 1];
       slot.rowOffsets[row - firstRow] = rowOffsets[row];
       slot.rowOffsets[row - firstRow + 1] = end;
-      slot.rowFactors[row - firstRow] = rowFactors[row];
+      slot.rowScales[row - firstRow] = rowScales[row];
       for (let t = rowOffsets[row]; t < end; t++) {
         slot.targets[t - firstTransition] = targets[t];
         slot.probabilities[t - firstTransition] = probabilities[t];

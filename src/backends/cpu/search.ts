@@ -39,7 +39,8 @@ export class CpuSearch implements Search {
   constructor(private readonly machine: Machine) {
     const { system, shards } = machine;
     const share = policyShare(system);
-    this.skipsRows = share <= 1 / 2 && system.targets.length >= SKIPPED_LENGTH * system.rewards.length;
+    this.skipsRows =
+      share <= 1 / 2 && system.targets.length >= SKIPPED_LENGTH * (system.rowOffsets.length - 1);
     this.keepsPolicy = share <= KEPT_SHARE || share * system.targets.length < KEPT_TRANSITIONS;
     this.scalars[ONE] = 1;
     this.levels = new CpuLevels(machine, this);

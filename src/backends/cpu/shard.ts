@@ -1,3 +1,4 @@
+import { platform } from '../../platform.js';
 import type { StoredSystem } from '../system.js';
 import { planParts } from './blocks.js';
 import {
@@ -8,6 +9,7 @@ import {
   HEADER,
   offsetAt,
   padded,
+  rowArraysOf,
   STRIDE,
   type ArrayName,
   type Layout,
@@ -65,6 +67,13 @@ export class Shard {
 
   words(address: number, count: number): Uint32Array {
     return new Uint32Array(this.team.buffer, address, count);
+  }
+
+  /** Copies entries `from` to `to - 1` of an array to an address. */
+  copy(array: Uint32Array | Float64Array, from: number, to: number, address: number): void {
+    const size = array.BYTES_PER_ELEMENT;
+    const source = new Uint8Array(array.buffer, array.byteOffset + size * from, size * (to - from));
+    platform.copy(source, new Uint8Array(this.team.buffer, address, source.length));
   }
 
   /** The states of a part. */
@@ -128,6 +137,7 @@ export class Shard {
       partCount,
     ];
     this.words(HEADER.job, fields.length).set(fields);
+    new Float64Array(this.team.buffer, HEADER.discount, 1)[0] = rowArraysOf(system).discount;
     // A header and one pair, 40 bytes, with no self-loop.
     this.words(HEADER.emptyRecord, 1)[0] = 40;
     new Float64Array(this.team.buffer, HEADER.emptyRecord + 8, 1)[0] = 1;
@@ -136,10 +146,11 @@ export class Shard {
   private upload(): void {
     const { system, span, layout } = this;
     const offsets = system.stateOffsets.subarray(span.first, span.last + 1);
-    this.words(layout.arrays.stateOffsets, offsets.length).set(offsets);
-    for (const name of ['rewards', 'rewardErrors'] as const) {
-      const part = system[name]?.subarray(offsets[0], offsets.at(-1));
-      if (part) this.floats(system, name).set(part);
-    }
+    this.copy(offsets, 0, offsets.length, layout.arrays.stateOffsets);
+    const { rewards, sign } = rowArraysOf(system);
+    const [row, endRow] = [offsets[0], offsets[offsets.length - 1]];
+    this.copy(rewards, row, endRow, layout.arrays.rewards);
+    if (system.rewardErrors) this.copy(system.rewardErrors, row, endRow, layout.arrays.rewardErrors);
+    if (sign < 0) this.run('negateRewards', {});
   }
 }

@@ -26,7 +26,6 @@ export const REWARD_LIMIT = 1e250;
 
 interface Transitions extends Contraction {
   probabilities: Float64Array;
-  rowFactors: Float64Array;
   rowSum?: number;
   relativeError: number;
 }
@@ -39,15 +38,7 @@ function widen(largest: number, smallest: number, error: number): Contraction {
 }
 
 /** The usual case needs no pass over the transitions, and no copy of them. */
-function discountRows({
-  probabilities,
-  rowScales,
-  rowMasses,
-  discount,
-  relativeError,
-}: AnyModel): Transitions {
-  const rowFactors = new Float64Array(rowScales.length);
-  for (let row = 0; row < rowFactors.length; row++) rowFactors[row] = discount * rowScales[row];
+function discountRows({ probabilities, rowMasses, discount, relativeError }: AnyModel): Transitions {
   let largest = rowMasses ? 0 : 1;
   let smallest = 1;
   for (const mass of rowMasses ?? []) {
@@ -59,7 +50,6 @@ function discountRows({
   const sumsError = rowMasses ? error : INPUT_ERROR + UNIT;
   return {
     probabilities,
-    rowFactors,
     rowSum: rowMasses ? undefined : discount,
     relativeError: error,
     ...widen(discount * largest, discount * smallest, sumsError),
@@ -98,7 +88,6 @@ function weighRows(model: AnyModel, needsContraction: boolean): Transitions {
   }
   return {
     probabilities,
-    rowFactors: new Float64Array(rowScales.length).fill(1),
     relativeError,
     ...contraction,
   };
@@ -106,9 +95,8 @@ function weighRows(model: AnyModel, needsContraction: boolean): Transitions {
 
 function scaleRewards(model: AnyModel, sign: number) {
   const { stateOffsets, weights } = model;
-  const rewards = sign > 0 && !weights ? model.rewards : new Float64Array(model.rewards.length);
+  const rewards = weights ? new Float64Array(model.rewards.length) : model.rewards;
   const rewardErrors = weights ? model.rewardErrors?.slice() : model.rewardErrors;
-  const copies = rewards !== model.rewards;
   let rewardScale = 0;
   let rewardBound = 0;
   let hasTerminal = false;
@@ -119,7 +107,7 @@ function scaleRewards(model: AnyModel, sign: number) {
     if (row === end) hasTerminal = true;
     for (; row < end; row++) {
       const reward = sign * mu * model.rewards[row];
-      if (copies) rewards[row] = reward;
+      if (weights) rewards[row] = reward;
       if (weights && rewardErrors?.[row]) rewardErrors[row] = above(mu * rewardErrors[row]);
       if (reward > best) best = reward;
       if (Math.abs(reward) > rewardBound && reward > -Infinity) rewardBound = Math.abs(reward);
@@ -159,15 +147,51 @@ function sampleFlow({ stateCount, stateOffsets, rowOffsets, targets, probabiliti
   return count ? shares / count : 1;
 }
 
+/** Makes the products when they are first asked for. */
+function lazyProducts(factor: number, values: Float64Array): () => Float64Array {
+  let products = factor === 1 ? values : undefined;
+  return () => {
+    if (products) return products;
+    products = new Float64Array(values.length);
+    for (let n = 0; n < values.length; n++) products[n] = factor * values[n];
+    return products;
+  };
+}
+
 /** Folds the direction, the discounts and the user's weights into the rows: r̃ = ±μ·r, p̃ = β·μ(i)·p/μ(j). */
 export function scaleModel(model: AnyModel): Problem & { system: System; transitionCount: number } {
   const { stateCount, stateOffsets, rowOffsets, targets, weights } = model;
   const sign = model.minimize ? -1 : 1;
-  const { rho, rhoStar, ...transitions } =
-    weights || model.transitionDiscounts ? weighRows(model, weights !== undefined) : discountRows(model);
-  const { rewardBound, hasTerminal, ...earned } = scaleRewards(model, sign);
+  const isWeighed = weights || model.transitionDiscounts;
+  const { rho, rhoStar, ...transitions } = isWeighed
+    ? weighRows(model, weights !== undefined)
+    : discountRows(model);
+  const { rewardBound, hasTerminal, rewards, ...earned } = scaleRewards(model, sign);
+  const unscaled = {
+    rowScales: isWeighed ? new Float64Array(rewards.length).fill(1) : model.rowScales,
+    discount: isWeighed ? 1 : model.discount,
+    rewards,
+    sign: weights ? 1 : sign,
+  };
+  const getFactors = lazyProducts(unscaled.discount, unscaled.rowScales);
+  const getRewards = lazyProducts(unscaled.sign, rewards);
+  const system: System = {
+    kind: 'stored',
+    stateCount,
+    stateOffsets,
+    rowOffsets,
+    targets,
+    ...transitions,
+    ...earned,
+    get rowFactors() {
+      return getFactors();
+    },
+    get rewards() {
+      return getRewards();
+    },
+  };
   return {
-    system: { kind: 'stored', stateCount, stateOffsets, rowOffsets, targets, ...transitions, ...earned },
+    system: Object.defineProperty(system, 'unscaled', { value: unscaled }),
     stateCount,
     rowCount: model.rewards.length,
     transitionCount: targets.length,
