@@ -99,8 +99,7 @@ export async function loadOnCpu(system: StoredSystem, limits: Partial<CpuLimits>
     ),
     put: (vector: Named, arrive: () => Float64Array) =>
       void machine.arriving.set(proof.vectorOf(vector), arrive),
-    overwrite: (vector: Named, first: number, entries: Float64Array) =>
-      machine.overwrite(proof.vectorOf(vector), first, entries),
+    view: (vector: Named, first: number, last: number) => machine.view(proof.vectorOf(vector), first, last),
   };
   return { machine, search, proof, ghosts, dispose };
 }

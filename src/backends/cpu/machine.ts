@@ -111,17 +111,12 @@ export class Machine {
     }
   }
 
-  /** Sets the entries of the states from `first` on. */
-  overwrite(vector: number, first: number, entries: Float64Array): void {
+  /** A vector's entries of states `first` to `last - 1` themselves, shard by shard. */
+  view(vector: number, first: number, last: number): Float64Array[] {
     this.touch(vector);
-    for (const { vectors, span } of this.shards) {
-      const from = Math.max(first, span.first);
-      if (from < span.last)
-        vectors[vector].set(
-          entries.subarray(from - first, Math.max(0, span.last - first)),
-          from - span.first,
-        );
-    }
+    return this.shards.map(({ vectors, span }) =>
+      vectors[vector].subarray(Math.max(0, first - span.first), Math.max(0, last - span.first)),
+    );
   }
 
   read(vector: number, into: Float64Array = new Float64Array(this.system.stateCount)): Float64Array {
