@@ -13,6 +13,7 @@ import { milliseconds, runOptions } from '../running.js';
 import { findModel, readNumbers, withWeights } from '../source.js';
 import { summary } from '../summary.js';
 import type { Terminal } from '../terminal.js';
+import { warmCpu } from '../warm.js';
 
 async function question(model: Model | FormulaModel, flags: Flags): Promise<SolveOptions> {
   const { reach, avoid, until, average, horizon, stagePolicies, tolerance, relativeTolerance } = flags;
@@ -60,6 +61,7 @@ async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<n
     format: formatByExtension(out, ['csv', 'json', 'npz', 'html']),
     file: await planOutput(out, [...source.inputs, checkpoint]),
   };
+  if ((flags.backend ?? 'auto') === 'auto' || flags.backend === 'cpu') void warmCpu(flags.threads);
   const formula = needsRows(flags) ? undefined : formulaToSolve(flags);
   const model = formula ? await withWeights(formula, flags) : await source.load(needsReward(flags));
   const saved =

@@ -2,7 +2,7 @@
 // where the backend does not close the bounds, or takes longer than elimination would.
 import { Part } from '../core/part.js';
 import { Fill, MOST_FILL, MOST_WORK } from '../elimination/fill.js';
-import { FloatElimination } from '../elimination/in-floats.js';
+import { FloatElimination, type Eliminated } from '../elimination/in-floats.js';
 import { IntegerElimination, lengthsFor } from '../elimination/in-integers.js';
 import type { Work } from '../plan.js';
 import type { SolvedBy } from '../result.js';
@@ -23,6 +23,21 @@ const BLUR_SHARE = 2 ** -20;
 
 export interface Solved extends Found {
   by: keyof SolvedBy;
+}
+
+/** Whether some state misses the aim by more than the input's own error explains. */
+function mayGainFromBits(aim: Aim, found: Eliminated): boolean {
+  const { floor, values } = found;
+  // Where only an absolute width is asked for, it may be below what any cancellation leaves.
+  const least = aim.relative
+    ? 0
+    : floor * values.subarray(0, aim.slack.length).reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+  const reachable = {
+    ...aim,
+    relative: Math.max(aim.relative, floor),
+    slack: aim.slack.map((slack) => Math.max(slack, least)),
+  };
+  return missesOf(reachable, narrowed(found, aim)).length > 0;
 }
 
 /** It keeps its arrays from block to block, so each result is valid until the next call. */
@@ -65,8 +80,9 @@ export class Means {
     }
     const floats = await run.follow(this.floats.solve(block, fill.order, best?.values, !isEstimate), size);
     if (!floats) return best ?? this.skip(block);
-    const { lower, upper, values, policy, isProved } = floats;
-    if (isProved || isEstimate) return { lower, upper, values, policy, by: 'elimination' };
+    const { lower, upper, values, policy, isSharp } = floats;
+    if (isEstimate || isSharp || !mayGainFromBits(aimOf(), floats))
+      return { lower, upper, values, policy, by: 'elimination' };
     const aim = aimOf();
     const rough = best ? better(aim, best, narrowed(floats, aim)) : floats;
     return this.inIntegers(block, fill, aim, policy, { ...rough, by: best?.by ?? 'elimination' });

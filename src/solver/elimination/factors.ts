@@ -54,8 +54,8 @@ export class Factors {
       this.row = atLeast(this.row, size);
       this.marks = atLeast(this.marks, size);
       this.heap = atLeast(this.heap, size);
-      this.earlier.offsets = atLeast(this.earlier.offsets, size + 1);
-      this.later.offsets = atLeast(this.later.offsets, size + 1);
+      this.earlier.offsets = atLeast(this.earlier.offsets, this.states.length + 1);
+      this.later.offsets = atLeast(this.later.offsets, this.states.length + 1);
     }
     for (let rank = 0; rank < size; rank++)
       this.ranks[(this.states[rank] = order ? order[rank] : rank)] = rank;

@@ -9,6 +9,9 @@ export const MOST_WORK = 2 ** 32;
 const CHEAP_PASSES = 24;
 /** Or than this many products more, which is about what it costs to hand any block to a backend. */
 const CHEAP_WORK = 2 ** 15;
+/** Beyond this many transitions a state, and this many more, the host's passes cost more than a backend's whole solve. */
+const LIGHT_STATE = 32;
+const LIGHT_BLOCK = 2 ** 17;
 /** The search for an order costs about this many passes. It comes first only where the allowance covers that. */
 const LOOK_PASSES = 128;
 
@@ -40,6 +43,7 @@ export class Fill {
   isKnown: boolean;
   readonly tally: Tally = { fill: 0, work: 0, effort: 0 };
   private readonly cheapWork: number;
+  private readonly isLight: boolean;
   private readonly isQuick: boolean;
   private readonly search?: Generator<void, Uint32Array>;
 
@@ -48,7 +52,9 @@ export class Fill {
     const cheapWork = CHEAP_PASSES * passOver(block) + CHEAP_WORK;
     this.cheapWork = cheapWork + allowance;
     this.isQuick = LOOK_PASSES * passOver(block) <= allowance;
-    this.isKnown = block.size ** 3 / 3 <= cheapWork || workInOwnOrder(block) <= cheapWork;
+    this.isLight = passOver(block) <= LIGHT_STATE * block.size + LIGHT_BLOCK;
+    // A block that is not light waits for the backend first, and may never need its estimate.
+    this.isKnown = block.size ** 3 / 3 <= cheapWork || (this.isLight && workInOwnOrder(block) <= cheapWork);
     if (!this.isKnown) this.search = minimumDegree(block, this.tally);
   }
 
@@ -59,7 +65,7 @@ export class Fill {
   /** Whether elimination is the cheaper means, as far as a quick look shows. */
   looksCheap(): boolean {
     if (this.isQuick) this.advance(Infinity);
-    return this.isKnown && this.tally.work <= this.cheapWork;
+    return this.isLight && this.isKnown && this.tally.work <= this.cheapWork;
   }
 
   private get isOpen(): boolean {

@@ -23,8 +23,10 @@ const MOST_TRIES = 4;
 const SHARP = 2 ** -36;
 
 export interface Eliminated extends Found {
-  /** Whether both bounds hold up, and so are as close as the input's own error allows. */
-  isProved: boolean;
+  /** The share of a value that the input's own error may well account for. */
+  floor: number;
+  /** Whether every state's bounds are within that. */
+  isSharp: boolean;
 }
 
 /** It keeps its arrays from block to block, so each result is valid until the next call. */
@@ -85,10 +87,12 @@ export class FloatElimination {
 
     const hasUpper = proves && isFound && (yield* this.correct(1, upper, true));
     // The upper bound's margins favour rows that dawdle, so the lower one goes back to the policy before them.
+    const floor = this.floor();
     const hadRivals = this.returnToPolicy();
     let hasLower = proves && isFound && (yield* this.correct(-1, lower, false));
-    if (hadRivals && (!hasLower || (hasUpper && !this.isSharp())))
+    if (hadRivals && (!hasLower || (hasUpper && !this.isSharp(floor))))
       hasLower = yield* this.correct(-1, lower, true);
+    const isSharp = hasUpper && hasLower && this.isSharp(floor);
     for (let state = 0; state < size; state++) {
       const high = values[state] + upper[state];
       const low = values[state] + lower[state];
@@ -98,7 +102,7 @@ export class FloatElimination {
       if (hasLower) policy[state] = rows[state];
       if (!Number.isFinite(values[state])) values[state] = 0;
     }
-    return { lower, upper, values, policy, isProved: hasUpper && hasLower };
+    return { lower, upper, values, policy, floor, isSharp };
   }
 
   /** Says whether that changed any row. */
@@ -113,10 +117,22 @@ export class FloatElimination {
     return differs;
   }
 
-  private isSharp(): boolean {
+  private floor(): number {
+    const { size, low, high, exits, exitErrors } = this.block;
+    let doubt = 0;
+    for (let state = 0; state < size; state++) {
+      const row = this.policy[state];
+      if (high[row] - low[row] > LEAST_MARGIN)
+        doubt = Math.max(doubt, (high[row] - low[row]) / Math.max(high[row], -low[row]));
+      if (exitErrors[row]) doubt = Math.max(doubt, (4 * exitErrors[row]) / exits[row]);
+    }
+    return SHARP + 2 * doubt;
+  }
+
+  private isSharp(floor: number): boolean {
     const { values, lower, upper } = this;
     for (let state = 0; state < this.block.size; state++) {
-      if (upper[state] - lower[state] > SHARP * Math.abs(values[state])) return false;
+      if (upper[state] - lower[state] > floor * Math.abs(values[state])) return false;
     }
     return true;
   }

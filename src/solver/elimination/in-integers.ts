@@ -18,6 +18,8 @@ const HEADER_BYTES = 32;
 /** Exact policy iteration always ends. One that takes more than this lacks bits. */
 const MOST_POLICIES = 200;
 const MOST_SWEEPS = 4;
+/** A sweep holds back 2 to minus this power of each rise. */
+const HELD_BACK = 24n;
 
 /** The lengths that are within the limits, given the factors of a typical policy. */
 export function* lengthsFor(block: Block, { work, earlier, later }: Factors): Generator<number> {
@@ -186,7 +188,8 @@ export class IntegerElimination {
         switched = true;
       }
       const rise = side > 0 ? best + bonus : best - bonus;
-      if (!this.exits && rise > 0n) x[state] += rise >> BigInt(this.scale);
+      // A row sums to 1 only within rounding, and an x above the policy's values would mislead the next states.
+      if (!this.exits && rise > 0n) x[state] += (rise - (rise >> HELD_BACK)) >> BigInt(this.scale);
     }
     return switched;
   }

@@ -37,7 +37,7 @@ export class IntegerFactors {
     const { offsets, columns } = pattern.later;
     this.size = size;
     this.scale = BigInt(scale);
-    // The row at work has twice the bits, so that a product is added as it is.
+    // The row at work has twice the bits, so that a product is added as it is, and a tiny pivot keeps its digits.
     const lift = 2n * bits - this.scale;
     const row = Array.from({ length: size }, () => 0n);
     const exitShares: bigint[] = [];
@@ -60,13 +60,13 @@ export class IntegerFactors {
       row[rank] = 0n;
       let sum = exit;
       for (let n = offsets[rank]; n < offsets[rank + 1]; n++) sum += row[columns[n]];
-      sum = pivots[rank] = sum >> bits;
+      pivots[rank] = sum;
       if (sum === 0n) return false;
       for (let n = offsets[rank]; n < offsets[rank + 1]; n++) {
-        later[n] = row[columns[n]] / sum;
+        later[n] = (row[columns[n]] << bits) / sum;
         row[columns[n]] = 0n;
       }
-      exitShares[rank] = exit / sum;
+      exitShares[rank] = (exit << bits) / sum;
       if (++work < SLICE) continue;
       work = 0;
       yield;
@@ -82,7 +82,7 @@ export class IntegerFactors {
     for (let rank = 0; rank < size; rank++) {
       let sum = rewardOf(pattern.states[rank]) << (bits - this.scale);
       for (let n = offsets[rank]; n < offsets[rank + 1]; n++) sum += earlier[n] * y[columns[n]];
-      y[rank] = sum / pivots[rank];
+      y[rank] = (sum << bits) / pivots[rank];
     }
     ({ offsets, columns } = pattern.later);
     for (let rank = size - 1; rank >= 0; rank--) {
