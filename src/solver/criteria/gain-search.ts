@@ -43,18 +43,26 @@ const anchored = (w: Float64Array): Float64Array => w.map((x) => x - w[0]);
  * The discounted problem whose rewards are the present rates less their middle, in units of their width. Its solution
  * x makes the new best rate of each state middle + λ·x, and that tends to the gain as λ falls. It proves nothing.
  */
-function discounted(loop: Loop, { ofRows, lower, upper }: Rates, fade: number, shortest: number): Block {
-  const { rowOffsets, durations } = loop;
-  const probabilities = new Float64Array(rowOffsets[ofRows.length]);
+function discounted(
+  loop: Loop,
+  { ofRows, lower, upper }: Rates,
+  fade: number,
+  shortest: number,
+  probabilities: Float64Array,
+): Block {
+  const { rowOffsets, durations, probabilities: own } = loop;
   const exits = new Float64Array(ofRows.length);
-  const rewards = ofRows.map((rate, row) => {
-    const steps = durations[row] / shortest;
-    const discount = 1 / (1 + fade * steps);
-    for (let t = rowOffsets[row]; t < rowOffsets[row + 1]; t++)
-      probabilities[t] = discount * loop.probabilities[t];
-    exits[row] = 1 / (1 + 1 / (fade * steps));
-    return Math.max((exits[row] / fade) * ((rate - upper) / (upper - lower) + 1 / 2), -Number.MAX_VALUE);
-  });
+  const rewards = new Float64Array(ofRows.length);
+  for (let row = 0, t = 0; row < ofRows.length; row++) {
+    const rate = (fade * durations[row]) / shortest;
+    const discount = 1 / (1 + rate);
+    for (const end = rowOffsets[row + 1]; t < end; t++) probabilities[t] = discount * own[t];
+    exits[row] = 1 / (1 + 1 / rate);
+    rewards[row] = Math.max(
+      (exits[row] / fade) * ((ofRows[row] - upper) / (upper - lower) + 1 / 2),
+      -Number.MAX_VALUE,
+    );
+  }
   return { ...loop, probabilities, exits, low: rewards, high: rewards };
 }
 
@@ -97,6 +105,7 @@ export class GainSearch {
     if (this.keep({ ...rates, w, by }) || loop.size === 1) return this.best;
     const fill = new Fill(loop, allowance);
     const shortest = loop.durations.reduce((a, b) => Math.min(a, b));
+    const room = new Float64Array(loop.rowOffsets[loop.durations.length]);
     const isNamed = run.method !== 'auto';
     // Every round divides the width or the fade by PROGRESS, so the loop ends.
     for (let fade = !isNamed && fill.looksCheap() ? FIRST_ELIMINATED_FADE : FIRST_FADE; fade >= LAST_FADE;) {
@@ -113,7 +122,7 @@ export class GainSearch {
         most: Infinity,
         save: goal.save && ((x) => goal.save!(moved(x))),
       };
-      const block = discounted(loop, rates, fade, shortest);
+      const block = discounted(loop, rates, fade, shortest, room);
       const step = await (isNamed
         ? means.iterate(block, aim)
         : means.solve(block, fill, () => aim, { isEstimate: true }));

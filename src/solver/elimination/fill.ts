@@ -53,7 +53,6 @@ export class Fill {
     this.cheapWork = cheapWork + allowance;
     this.isQuick = LOOK_PASSES * passOver(block) <= allowance;
     this.isLight = passOver(block) <= LIGHT_STATE * block.size + LIGHT_BLOCK;
-    // A block that is not light waits for the backend first, and may never need its estimate.
     this.isKnown = block.size ** 3 / 3 <= cheapWork || (this.isLight && workInOwnOrder(block) <= cheapWork);
     if (!this.isKnown) this.search = minimumDegree(block, this.tally);
   }
