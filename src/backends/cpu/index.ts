@@ -16,6 +16,10 @@ export interface CpuLimits {
   shardBytes: number;
   /** The least work that earns a thread. */
   threadWork: number;
+  /** The most work of a chunk that is lent to the kernels. */
+  chunkWork: number;
+  /** Whether a policy's rows are kept from the start. */
+  keepsPolicy: boolean;
   /** The threads that the machine can run, in place of the platform's count. */
   threadCount: number;
   /** The user's cap on them. */
@@ -39,6 +43,10 @@ const CHUNK_WORK = 2 ** 14;
 /** A memory holds at least this many chunks, at about these bytes for a unit of work, or the slots for them would crowd out the states. */
 const LEAST_CHUNKS = 16;
 const BYTES_A_WORK = 64;
+
+/** A policy's rows are kept where they are at most this share of all rows, or have fewer transitions than this. */
+const KEPT_SHARE = 1 / 3;
+const KEPT_TRANSITIONS = 2 ** 24;
 
 /** The bytes that a solve is likely to touch: vectors and factors, the rows' rewards, and one policy's rows. */
 const TOUCHED = { state: 200, row: 33, policyTransition: 20 };
@@ -66,13 +74,12 @@ function checkMemory(system: StoredSystem, shardCount: number): void {
 
 /** The system's arrays must stay as they are until the session is disposed of. */
 export async function loadOnCpu(system: StoredSystem, limits: Partial<CpuLimits> = {}): Promise<CpuSession> {
-  const { threadWork = THREAD_WORK, shardBytes = SHARD_BYTES } = limits;
+  const { threadWork = THREAD_WORK, shardBytes = SHARD_BYTES, chunkWork = CHUNK_WORK } = limits;
+  const share = policyShare(system);
+  const { keepsPolicy = share <= KEPT_SHARE || share * system.targets.length < KEPT_TRANSITIONS } = limits;
   const work = workIn(system, 0, system.stateCount);
   const threads = work < 2 * threadWork ? 1 : Math.min(usableThreads(limits), Math.floor(work / threadWork));
-  const chunks = planChunks(
-    system,
-    Math.min(CHUNK_WORK, Math.ceil(shardBytes / LEAST_CHUNKS / BYTES_A_WORK)),
-  );
+  const chunks = planChunks(system, Math.min(chunkWork, Math.ceil(shardBytes / LEAST_CHUNKS / BYTES_A_WORK)));
   const spans = planShards(system, chunks, threads, shardBytes);
   if (work > CHUNK_WORK) checkMemory(system, spans.length);
   const teams: Team[] = [];
@@ -90,7 +97,7 @@ export async function loadOnCpu(system: StoredSystem, limits: Partial<CpuLimits>
     throw error;
   }
   const machine = new Machine(system, rows);
-  const search = new CpuSearch(machine);
+  const search = new CpuSearch(machine, keepsPolicy);
   const proof = new CpuProof(machine, system.relativeError, search);
   const ghosts = system.border && {
     take: (vector: Named, into: Float64Array) => (

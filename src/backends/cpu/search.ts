@@ -8,9 +8,6 @@ import { CpuSettling } from './settle.js';
 
 /** Skipping a row pays when that saves whole cache lines of its transitions. */
 const SKIPPED_LENGTH = 8;
-/** A policy's rows are kept where they are at most this share of all rows, or have fewer transitions than this. */
-const KEPT_SHARE = 1 / 3;
-const KEPT_TRANSITIONS = 2 ** 24;
 
 // The flags of `sweepContenders` in wasm/sweep.ts.
 const HAS_NO_MARKS = 1;
@@ -27,7 +24,6 @@ export class CpuSearch implements Search {
   unit = 1;
   /** The damping that the preconditioner was factored for, while it belongs to the policy. */
   private factored?: number;
-  private keepsPolicy: boolean;
   /** How many of the policy's rows each shard lacks. */
   private missing: number[] = [];
 
@@ -36,12 +32,15 @@ export class CpuSearch implements Search {
   private moved?: number;
   private lastGhosts?: Float64Array;
 
-  constructor(private readonly machine: Machine) {
+  /** Unless it `keepsPolicy`, the policy's rows are lent too, until a preconditioner needs them. */
+  constructor(
+    private readonly machine: Machine,
+    private keepsPolicy: boolean,
+  ) {
     const { system, shards } = machine;
     const share = policyShare(system);
     this.skipsRows =
       share <= 1 / 2 && system.targets.length >= SKIPPED_LENGTH * (system.rowOffsets.length - 1);
-    this.keepsPolicy = share <= KEPT_SHARE || share * system.targets.length < KEPT_TRANSITIONS;
     this.scalars[ONE] = 1;
     this.levels = new CpuLevels(machine, this);
     if (shards.length === 1) this.settling = new CpuSettling(machine, this);

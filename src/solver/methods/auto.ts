@@ -54,14 +54,16 @@ const CHOOSE = `
   fastRate = (!hasBegun && spent < ${EARLY_SWEEPS} ? ${-Math.log(EARLY_STEP)} : ${-Math.log(FAST_STEP)}) / policyShare;
   stepsAreFast = stepRate >= fastRate;
   isFarOff = !stepsAreFast && width > ${SLOW_IMPROVEMENT} * lastWidth;
+  // An improvement that widened the bounds poses another problem, on which BiCGSTAB has yet to be timed.
+  if (width > 2 * lastWidth && reached <= goal) krylovRate = ${NEVER};
   lastWidth = width;
   slowImprovements = slowImprovements + isFarOff;
   if (!stepsAreFast && (krylovRate > stepRate || krylovSweeps + krylovPatience <= ${RETRY_SHARE} * stepSweeps)) {
     rivalRate = hasLevels && (usesLevels || !levelsMisses) ? ${NEVER} : stepRate;
     pairs = isFarOff * min(${MOST_PAIRS}, floor(${RELAX_SHARE} * max(lastCost / 2, slowImprovements)));
     if (!hasBegun) pairs = ${FIRST_PAIRS};
+    settles = isFarOff && hasBegun && hasSettling && maySettle && !usesLevels;
     hasBegun = 1;
-    settles = isFarOff && hasSettling && maySettle && !usesLevels && krylovRate < ${NEVER};
     if ((pairs > 0 || settles) && ${ROOM} >= 2 * max(1, pairs) + 1) next = settles ? settle : relax;
     else { ${SET_GOAL} ${START_KRYLOV} }
   } else {
