@@ -45,8 +45,11 @@ export interface Ghosts {
    * exactly once, by the end of that operation at the latest. Its array is reused afterwards.
    */
   put(vector: Vector | 'values' | 'gauge', arrive: () => Float64Array): void;
-  /** Sets the entries of own states from `first` on, as `take` gave them. Present where blocks may overlap. */
-  overwrite?(vector: Vector | 'values' | 'gauge', first: number, entries: Float64Array): void;
+  /**
+   * The entries of own states `first` to `last - 1`, in one or more pieces, to read or to change before the next
+   * operation. Only where they are in the host's memory.
+   */
+  view?(vector: Vector | 'values' | 'gauge', first: number, last: number): Float64Array[];
 }
 
 /**
