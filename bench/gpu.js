@@ -5,17 +5,19 @@ const MEASURES = './gpu-measures.js';
 const FAMILIES = ['random', 'perishable', 'tandem', 'grid'];
 const CARD = 'fast card';
 
-function gpuLatency({ measure }) {
+function gpuLatency({ measure, isAsked }) {
   const cases = [
     { name: 'grid', parameters: { side: 24 }, repeats: 3 },
     { name: 'grid', parameters: { side: 128 }, repeats: 2 },
     { name: 'tandem', parameters: {}, repeats: 1 },
   ];
-  return cases.map((each) => {
-    const [ms, lateMs] = measure(MEASURES, 'withLatency', each);
-    const model = `${each.name} ${each.parameters.side ?? ''}`.trim();
-    return { model, ms, 'with 100 ms': lateMs, 'allowed: 1.3 times + 1500': 1.3 * ms + 1500 };
-  });
+  return cases
+    .filter(({ name }) => isAsked(name))
+    .map((each) => {
+      const [ms, lateMs] = measure(MEASURES, 'withLatency', each);
+      const model = `${each.name} ${each.parameters.side ?? ''}`.trim();
+      return { model, ms, 'with 100 ms': lateMs, 'allowed: 1.3 times + 1500': 1.3 * ms + 1500 };
+    });
 }
 
 function gpuHost({ measure }) {
@@ -31,8 +33,8 @@ function gpuHost({ measure }) {
   ];
 }
 
-function gpuCounts({ measure }) {
-  return FAMILIES.map((name) => {
+function gpuCounts({ measure, isAsked }) {
+  return FAMILIES.filter(isAsked).map((name) => {
     const { cpu, runs } = measure(MEASURES, 'simulated', { name, devices: [CARD] });
     const { sweeps, dispatches, readbacks, drains, chain, bytes } = runs[0].webgpu;
     const counts = { dispatches, readbacks, 'waits in a row': chain, 'with the queue empty': drains };
@@ -40,8 +42,8 @@ function gpuCounts({ measure }) {
   });
 }
 
-function gpuAuto({ measure }) {
-  return FAMILIES.flatMap((name) => {
+function gpuAuto({ measure, isAsked }) {
+  return FAMILIES.filter(isAsked).flatMap((name) => {
     const { cpu, runs } = measure(MEASURES, 'simulated', {
       name,
       devices: Object.keys(DEVICES),
@@ -63,36 +65,38 @@ function gpuAuto({ measure }) {
 const SMALL = { random: { states: 12_500 }, tandem: { side: 75 }, grid: { side: 128 } };
 
 /** No measurement: each count is taken to follow the power law through two sizes, and is priced for the fast card. */
-function gpuProjection({ measure }) {
+function gpuProjection({ measure, isAsked }) {
   const { bandwidth, bus, latencyMs, dispatchUs, stepUs } = DEVICES[CARD];
-  return Object.entries(SMALL).flatMap(([name, small]) => {
-    const [a, b] = [small, {}].map((parameters) => {
-      const { transitions, cpu, runs } = measure(MEASURES, 'simulated', {
-        name,
-        parameters,
-        devices: [CARD],
+  return Object.entries(SMALL)
+    .filter(([name]) => isAsked(name))
+    .flatMap(([name, small]) => {
+      const [a, b] = [small, {}].map((parameters) => {
+        const { transitions, cpu, runs } = measure(MEASURES, 'simulated', {
+          name,
+          parameters,
+          devices: [CARD],
+        });
+        const { webgpu } = runs[0];
+        return { transitions, cpuMs: cpu.ms, hostMs: webgpu.ms - webgpu.addedMs, ...webgpu };
       });
-      const { webgpu } = runs[0];
-      return { transitions, cpuMs: cpu.ms, hostMs: webgpu.ms - webgpu.addedMs, ...webgpu };
+      return [1e6, 1e7, 1e8, 1e9].map((transitions) => {
+        const at = (count, least = 0) => {
+          const power = Math.log(b[count] / a[count]) / Math.log(b.transitions / a.transitions);
+          return b[count] && b[count] * (transitions / b.transitions) ** Math.max(least, power);
+        };
+        const parts = {
+          host: at('hostMs', 1),
+          upload: at('bytesUp', 1) / bus / 1e6,
+          memory: at('bytes', 1) / bandwidth / 1e6,
+          dispatches: (at('dispatches') * dispatchUs + at('tileSteps') * stepUs) / 1e3,
+          waits: at('chain') * latencyMs,
+        };
+        const ms = Object.values(parts).reduce((sum, part) => sum + part);
+        const cpuMs = at('cpuMs', 1);
+        const model = { 'model (projected, not measured)': name, transitions: transitions.toExponential() };
+        return { ...model, ...parts, 'GPU, ms': ms, 'CPU, ms': cpuMs, 'CPU / GPU': cpuMs / ms };
+      });
     });
-    return [1e6, 1e7, 1e8, 1e9].map((transitions) => {
-      const at = (count, least = 0) => {
-        const power = Math.log(b[count] / a[count]) / Math.log(b.transitions / a.transitions);
-        return b[count] && b[count] * (transitions / b.transitions) ** Math.max(least, power);
-      };
-      const parts = {
-        host: at('hostMs', 1),
-        upload: at('bytesUp', 1) / bus / 1e6,
-        memory: at('bytes', 1) / bandwidth / 1e6,
-        dispatches: (at('dispatches') * dispatchUs + at('tileSteps') * stepUs) / 1e3,
-        waits: at('chain') * latencyMs,
-      };
-      const ms = Object.values(parts).reduce((sum, part) => sum + part);
-      const cpuMs = at('cpuMs', 1);
-      const model = { 'model (projected, not measured)': name, transitions: transitions.toExponential() };
-      return { ...model, ...parts, 'GPU, ms': ms, 'CPU, ms': cpuMs, 'CPU / GPU': cpuMs / ms };
-    });
-  });
 }
 
 export const sections = { gpuLatency, gpuHost, gpuCounts, gpuAuto, gpuProjection };

@@ -47,13 +47,10 @@ async function requestAdapter({ entry, powerPreference }: Route): Promise<GPUAda
   );
 }
 
-const entries: (wanted?: 'hardware' | 'every') => AsyncIterable<GPU> = (wanted) =>
-  (platform.gpus as typeof entries)(wanted);
-
 /** The adapters that `adapter` numbers: the default one first, but software last. Those of one name count as one. */
 export async function findAdapters(): Promise<(Route & AdapterSummary)[]> {
   const found = new Map<string, Route & AdapterSummary>();
-  for await (const entry of entries('every')) {
+  for await (const entry of platform.gpus('every')) {
     for (const powerPreference of ['high-performance', 'low-power'] as const) {
       const adapter = await requestAdapter({ entry, powerPreference });
       if (!adapter) break;
@@ -129,7 +126,7 @@ let barren = new WeakSet<GPU>();
 
 async function* routesFor({ adapter, wantsHardware }: GpuChoice): AsyncIterable<Route> {
   if (adapter !== undefined) return yield await chooseAdapter(adapter);
-  for await (const entry of entries(wantsHardware ? 'hardware' : undefined)) {
+  for await (const entry of platform.gpus(wantsHardware ? 'hardware' : undefined)) {
     if (!barren.has(entry)) yield { entry, powerPreference: 'high-performance' };
   }
 }

@@ -1,6 +1,6 @@
 import { CALL_STRIDE, type Bindings } from './buffers.js';
 import type { Program } from './gpu.js';
-import type { Profile } from './profile.js';
+import { LANES, type Profile } from './profile.js';
 import { WORK_UNIT } from './record.js';
 
 /** Consecutive workgroups. They can be cut anywhere, since none waits for another. */
@@ -11,6 +11,12 @@ export interface Groups {
   readonly states: number;
   /** The work of all workgroups before this one, from any fixed origin. */
   workBefore(group: number): number;
+}
+
+/** Workgroups from `first` on that do this many states, one a lane. */
+export function groupsOf(first: number, states: number, workPerState: number): Groups {
+  const workBefore = (group: number) => Math.min((group - first) * LANES, states) * workPerState;
+  return { first, end: first + Math.ceil(states / LANES), states, workBefore };
 }
 
 /** A kernel's `Args`, by name. */

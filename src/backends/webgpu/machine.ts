@@ -1,5 +1,5 @@
 import { VECTOR_COUNT, type Vector } from '../backend.js';
-import { BATCH_DISPATCHES, type Groups, type Job } from './batch.js';
+import { BATCH_DISPATCHES, groupsOf, type Groups, type Job } from './batch.js';
 import { Buffers, CALL_STRIDE } from './buffers.js';
 import { entryOf } from './cache.js';
 import { Fusion } from './fusion.js';
@@ -98,6 +98,11 @@ export class Machine {
     const { span } = this.shape;
     const workBefore = (group: number) => Math.min(group * span, count);
     this.launch(launch, { first: 0, end: Math.max(1, Math.ceil(count / span)), states: count, workBefore });
+  }
+
+  /** For a kernel that has a lane for each of `count` items, and this much work in each. */
+  overLanes(count: number, work: number, launch: Launch): void {
+    this.launch(launch, groupsOf(0, count, work));
   }
 
   overRows(launch: Launch, parts: readonly Part[]): void {

@@ -1,4 +1,5 @@
 import { ONE, type Scalar, type Search, type Term, type Vector } from '../backend.js';
+import { fitsLevels, GpuLevels } from './levels/levels.js';
 import type { Launch, Machine } from './machine.js';
 import { EARLIER, LATER } from './profile.js';
 import type { Pass, RowSource } from './source.js';
@@ -24,6 +25,7 @@ export class GpuSearch implements Search {
   /** One pass forward and one back. */
   readonly preconditionCost = 2;
   readonly steering: DeviceSteering;
+  readonly levels?: GpuLevels;
   private policyPass?: Pass;
   private copyIsOrdered = false;
 
@@ -34,6 +36,10 @@ export class GpuSearch implements Search {
   ) {
     const { dispatchWork, readWork } = machine.profile;
     this.steering = new DeviceSteering(machine);
+    const { longestRow = Infinity } = source;
+    if (fitsLevels(machine.shape.stateCount, longestRow, machine.profile)) {
+      this.levels = new GpuLevels(machine, longestRow, () => this.chosen.parts);
+    }
     let sweepWork = 0;
     for (const { groups } of source.parts) {
       sweepWork += dispatchWork + groups.workBefore(groups.end) - groups.workBefore(groups.first);
@@ -43,6 +49,7 @@ export class GpuSearch implements Search {
 
   restart(unit: number): void {
     this.units.search = unit;
+    this.levels?.restart();
   }
 
   sweep(from: Vector, to: Vector): void {

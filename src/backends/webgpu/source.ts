@@ -26,6 +26,8 @@ export interface RowSource extends Pass {
   readonly relativeError: number;
   /** At least each state's best |r̃|, and at least the error of every r̃ above −4 times its error. */
   readonly rewardScale: number;
+  /** The most terms of a row, where every state has one lane and no term leads to a ghost. */
+  readonly longestRow?: number;
   isTerminal(state: number): boolean;
   /** The pass over the rows of the policy as it is now. Its texts supply `chosenRow`. */
   fixPolicy(): Pass;

@@ -3,11 +3,12 @@ import type { FormulaModel } from '../../../model/formula.js';
 import type { Model } from '../../../model/model.js';
 import { sumError, sumRange } from '../../../rounding.js';
 import { gpuFor, type GpuChoice } from '../adapters.js';
+import { groupsOf } from '../batch.js';
 import { Machine } from '../machine.js';
 import { LANES, profileOf, requireRoom } from '../profile.js';
 import { DOWNLOAD_BYTES } from '../queue.js';
 import { fickleFormula } from '../record.js';
-import { groupsOf, NONE, requireTableRoom, stateWork, surveyFormula } from './survey.js';
+import { NONE, requireTableRoom, stateWork, surveyFormula } from './survey.js';
 import { checkCode, rowText } from './text.js';
 
 /** The words of a row in shaders/formula/expand.wgsl before its successors. */

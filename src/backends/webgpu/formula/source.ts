@@ -1,10 +1,11 @@
 import policyRow from '../../../../shaders/rows/policy-row.wgsl?raw';
 import type { FormulaModel } from '../../../model/formula.js';
 import type { Survey } from '../../system.js';
+import { groupsOf } from '../batch.js';
 import { workspaceBytes, type Machine } from '../machine.js';
 import { LANES, MOST_BLOCK_BYTES, requireRoom, tileDepth, type Profile } from '../profile.js';
 import type { Part, Pass, RowSource } from '../source.js';
-import { contractionOf, groupsOf, NONE, requireTableRoom, stateWork, surveyFormula } from './survey.js';
+import { contractionOf, NONE, requireTableRoom, stateWork, surveyFormula } from './survey.js';
 import { doubleOf, packHeader, probabilityError, tableBytes } from './tables.js';
 import { rowText } from './text.js';
 

@@ -2,7 +2,7 @@ import { InputError } from '../../../errors.js';
 import type { FormulaModel } from '../../../model/formula.js';
 import { sumProblem } from '../../../model/row-rules.js';
 import { above, below, UNDERFLOW, UNIT } from '../../../rounding.js';
-import type { Groups } from '../batch.js';
+import { groupsOf } from '../batch.js';
 import { F32_SLACK } from '../certificate.js';
 import type { Machine } from '../machine.js';
 import { LANES, requireRoom, type Profile } from '../profile.js';
@@ -26,12 +26,6 @@ export interface Findings {
   transitions: number;
   /** The greatest distance from a state to a successor. */
   stride: number;
-}
-
-/** Workgroups from `first` on that do this many states, one a lane. */
-export function groupsOf(first: number, states: number, workPerState: number): Groups {
-  const workBefore = (group: number) => Math.min((group - first) * LANES, states) * workPerState;
-  return { first, end: first + Math.ceil(states / LANES), states, workBefore };
 }
 
 /** The work of one state in a sweep. */

@@ -96,8 +96,12 @@ export async function uploadStored(
   machine.buffers.free(raw);
   // The blocks of a split model must share one scale, so there it is given.
   const rewardScale = system.border ? system.rewardScale : rewardScaleOf(system);
+  const slices = layouts.flatMap((layout) => layout.slices);
+  const longest = slices.reduce((most, slice) => Math.max(most, slice.longest), 0);
+  const longestRow = system.border || slices.some(isTeam) ? undefined : longest;
   return Object.assign(sourceOf(blocks, machine, system.stateOffsets), {
     relativeError: system.relativeError,
     rewardScale,
+    longestRow,
   });
 }
