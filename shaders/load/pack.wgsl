@@ -9,11 +9,15 @@ struct Args {
   rowOffsets: u32,
   targets: u32,
   probabilities: u32,
-  rowFactors: u32,
+  rowScales: u32,
   rewards: u32,
   rewardErrors: u32,
   hasRewardErrors: u32,
-  // An f64.
+  // SIGN if the rewards are to be negated.
+  flip: u32,
+  // Two f64s.
+  discountLow: u32,
+  discountHigh: u32,
   relativeErrorLow: u32,
   relativeErrorHigh: u32,
   // Bounds the loop over the steps, should the headers not have arrived.
@@ -59,7 +63,8 @@ fn errorWord(row: u32, reward: vec2u) -> u32 {
 
 // Appends this lane's share of a row's terms to a stream that has `written` already. Returns its share of Σp̃.
 fn packTerms(team: Team, column: Column, row: u32, written: u32, count: u32) -> Fine {
-  let factor = wideOf(doubleAt(call.args.rowFactors, row));
+  let discount = wideOf(vec2(call.args.discountLow, call.args.discountHigh));
+  let factor = wideProduct(wideOf(doubleAt(call.args.rowScales, row)), discount);
   let origin = raw[call.args.rowOffsets + row] - written + column.termLane;
   let rounding = termLanes(team) - 1 - column.termLane;
   let end = min((written + count + rounding) >> team.termShift, column.turns);
@@ -111,7 +116,7 @@ fn run(group: u32, lane: u32) -> u32 {
     var mass = Fine();
     if (taken && index < rowCount) {
       let row = firstRow + index;
-      let bits = doubleAt(call.args.rewards, row);
+      let bits = doubleAt(call.args.rewards, row) ^ vec2(0u, call.args.flip);
       if (bits.y != (SIGN | INFINITE)) {
         let count = raw[call.args.rowOffsets + row + 1] - raw[call.args.rowOffsets + row];
         mass = packTerms(team, column, row, written, count);

@@ -133,6 +133,20 @@ test('storing a formula obeys its signal and its time limit, and frees the devic
   expect(seen.liveBytes).toBe(0);
 });
 
+test.each([{}, { horizon: 3 }, { average: true }])(
+  'a solve of %j stops within the validation',
+  async (criterion) => {
+    const controller = new AbortController();
+    const last = seen.submits + 3;
+    faults.skipSubmit = (submit) => void (submit === last && controller.abort());
+    const model = gridFormula({ side: 1000, discount: criterion.average ? 1 : 0.9 });
+    const result = await solve(model, { ...criterion, device, signal: controller.signal });
+    expect([result.status, result.lower[5], result.upper[5]]).toEqual(['aborted', -Infinity, Infinity]);
+    expect(result.notices).toContainEqual(expect.stringContaining('before the formula was validated'));
+    expect([seen.submits, seen.liveBytes]).toEqual([last, 0]);
+  },
+);
+
 test('what cannot fit is refused before anything is allocated', async () => {
   const { allocations } = seen;
   const huge = gridFormula({ side: 2 ** 15 });

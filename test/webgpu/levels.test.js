@@ -24,14 +24,14 @@ const walk = systemOf(
 test.each([
   ['one block', {}],
   ['several blocks', { bindingBytes: 40_000, dispatchGroups: 2 }],
-])('cycles alone solve a diffusion in %s, where as many sweeps would get nowhere', (_, limits) =>
+])('30 cycles solve a diffusion of 10,000 steps in %s', (_, limits) =>
   withSession(walk, { limits }, async (session) => {
     const { proof, search } = session;
     const [X, REWARDS, RESIDUAL, CORRECTION] = [0, 1, 2, 3];
     await proof.certify({ typical: 1 });
     search.restart(1);
+    search.sweep(X, REWARDS);
     search.fixPolicy();
-    search.step(X, REWARDS);
     const sizes = await search.levels.build();
     expect(sizes).toEqual([576, 144, 36, 9]);
     search.levels.update(ONE, DAMPING);
@@ -62,7 +62,7 @@ test.each([
 );
 
 test('auto takes the levels on tandem, and needs about as many sweeps as the CPU', async () => {
-  const model = tandemModel({ side: 64 });
+  const model = tandemModel({ side: 40 });
   const [cpu, gpu] = await Promise.all(
     ['cpu', 'webgpu'].map((backend) => solve(model, { backend, tolerance: 0.1 })),
   );

@@ -68,6 +68,20 @@ test('the certificate holds to the last tick, against exact arithmetic', async (
   expect(bounded).toBeGreaterThan(250);
 });
 
+test("the kernel that packs applies a model's discount, row scales and direction within their rounding", async () => {
+  for (let seed = 0; seed < 30; seed++) {
+    const { system, values, gauge } = delicateCase(seed);
+    const discount = 0.3 + seed / 43;
+    // Each product of the three is within 2u of the case's own p.
+    const rowScales = system.rowFactors.map((factor) => factor / discount);
+    const unscaled = { rowScales, discount, rewards: system.rewards.map((r) => -r), sign: -1 };
+    const given = { ...system, unscaled, rowFactors: undefined, rewards: undefined, relativeError: 2 ** -52 };
+    await withSession(given, {}, (session) =>
+      certifyAndCheck({ ...system, relativeError: 0 }, session, values, gauge),
+    );
+  }
+});
+
 test('an exact step holds to the last tick, against exact arithmetic', async () => {
   for (let seed = 0; seed < 150; seed++) {
     const { system, values } = delicateCase(seed);

@@ -47,7 +47,7 @@ export class Engine {
     if (isOpenChoice(placement) && placed.backend.name === 'cpu') this.scout = new Scout(placement);
   }
 
-  static async open(placement: Placement, _size?: number): Promise<Engine> {
+  static async open(placement: Placement): Promise<Engine> {
     return new Engine(placement, await place(placement));
   }
 
@@ -102,7 +102,6 @@ export class Engine {
         ),
       release: (model) => this.release(model),
       stopped: () => run.stopped(),
-      showWidth: (width) => void (run.shownWidth = width),
     };
   }
 

@@ -1,6 +1,8 @@
 // Sends a model's arrays as they are, a chunk at a time, for shaders/load/pack.wgsl to lay out.
 import type { StoredSystem } from '../../system.js';
+import type { Args } from '../batch.js';
 import type { Machine } from '../machine.js';
+import { unscaledOf } from '../reward-scale.js';
 import { HEADER_WORDS, isTeam, packedPairs, SEAT_BITS, sliceWords, streamsOf } from './layout.js';
 import type { Block, Chunk } from './layout.js';
 import { byKind, lanesText, sliceGroups } from './parts.js';
@@ -42,19 +44,39 @@ function planOf({ first, slices, seats }: Chunk, headers: Uint32Array): Uint32Ar
 function sectionsOf(system: StoredSystem, { first, end }: Chunk) {
   const [firstRow, endRow] = [system.stateOffsets[first], system.stateOffsets[end]];
   const [from, to] = [system.rowOffsets[firstRow], system.rowOffsets[endRow]];
-  const ranges = {
-    stateOffsets: [first, end + 1],
-    rowOffsets: [firstRow, endRow + 1],
-    targets: [from, to],
-    probabilities: [from, to],
-    rowFactors: [firstRow, endRow],
-    rewards: [firstRow, endRow],
-    rewardErrors: [firstRow, endRow],
+  const { rowScales, rewards } = unscaledOf(system);
+  const section = (
+    name: string,
+    array: Uint32Array | Float64Array | undefined,
+    start: number,
+    stop: number,
+  ) => (array && stop > start ? [{ name, start, part: array.subarray(start, stop) }] : []);
+  return [
+    ...section('stateOffsets', system.stateOffsets, first, end + 1),
+    ...section('rowOffsets', system.rowOffsets, firstRow, endRow + 1),
+    ...section('targets', system.targets, from, to),
+    ...section('probabilities', system.probabilities, from, to),
+    ...section('rowScales', rowScales, firstRow, endRow),
+    ...section('rewards', rewards, firstRow, endRow),
+    ...section('rewardErrors', system.rewardErrors, firstRow, endRow),
+  ];
+}
+
+/** The arguments of the kernel that are the same for all chunks. */
+function scalingOf(system: StoredSystem): Args {
+  const { discount, sign } = unscaledOf(system);
+  const [discountLow, discountHigh, relativeErrorLow, relativeErrorHigh] = new Uint32Array(
+    Float64Array.of(discount, system.relativeError).buffer,
+  );
+  const hasRewardErrors = Number(system.rewardErrors !== undefined);
+  return {
+    hasRewardErrors,
+    flip: sign < 0 ? 2 ** 31 : 0,
+    discountLow,
+    discountHigh,
+    relativeErrorLow,
+    relativeErrorHigh,
   };
-  return Object.entries(ranges).flatMap(([name, [start, stop]]) => {
-    const part = system[name as keyof typeof ranges]?.subarray(start, stop);
-    return part?.length ? [{ name, start, part }] : [];
-  });
 }
 
 /** Queues the upload and the packing of a block, through `raw`. */
@@ -65,8 +87,7 @@ export function uploadBlock(
   bindings: Record<'raw' | 'block', GPUBuffer>,
 ): void {
   const headers = headersOf(layout);
-  const [relativeErrorLow, relativeErrorHigh] = new Uint32Array(Float64Array.of(system.relativeError).buffer);
-  const hasRewardErrors = Number(system.rewardErrors !== undefined);
+  const scaling = scalingOf(system);
   for (const chunk of layout.chunks) {
     const sections = [{ name: 'plan', start: 0, part: planOf(chunk, headers) }, ...sectionsOf(system, chunk)];
     const [origins, ends]: Record<string, number>[] = [{}, {}];
@@ -86,9 +107,7 @@ export function uploadBlock(
       const args = {
         ...origins,
         headers: HEADER_WORDS * (headersBefore - slices[0].index),
-        hasRewardErrors,
-        relativeErrorLow,
-        relativeErrorHigh,
+        ...scaling,
         mostSteps: slices.reduce((most, slice) => Math.max(most, slice.steps), 0),
       };
       machine.overRows({ kernel: 'pack', args }, [
