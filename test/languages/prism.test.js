@@ -32,6 +32,18 @@ describe('composition', () => {
     );
   });
 
+  test('a long row is merged, among more commands than one word has bits', async () => {
+    const commands = (name, count) =>
+      Array.from(
+        { length: count },
+        (_, i) => `[s] ${name}=0 & ${i % 5}>0 -> (${name}'=${1 + (i % 4)});`,
+      ).join('');
+    const rows = await rowsOf(
+      `ctmc module a x : [0..4]; ${commands('x', 40)} endmodule module b y : [0..4]; ${commands('y', 80)} endmodule`,
+    );
+    expect(Object.values(rows['x=0 & y=0'].s)).toEqual(Array(16).fill(1 / 16));
+  });
+
   test('a DTMC chooses evenly among its commands, and averages their rewards', async () => {
     const source = `${one("x : [0..2]; [a] x=0 -> (x'=1); [b] x=0 -> 0.5:(x'=1) + 0.5:(x'=2);", 'probabilistic')}
       rewards [a] true : 4; [b] true : 1; x=0 : 10; endrewards`;

@@ -18,7 +18,8 @@ export interface Amount {
 }
 
 export interface CompiledCommand {
-  readonly port: number;
+  /** The synchronisations in which its port is the first. */
+  readonly leads: readonly CompiledSync[];
   /** Its name's index among the actions. */
   readonly action: number;
   readonly isTimed: boolean;
@@ -31,10 +32,17 @@ export interface CompiledCommand {
   readonly place: Place;
 }
 
+/** The commands from one index to before another. */
+export interface CompiledPort {
+  readonly from: number;
+  readonly to: number;
+}
+
 export interface CompiledSync {
   /** `NO_ENTRY` if it is silent. */
   readonly action: number;
-  readonly ports: Int32Array;
+  /** Its ports after the first. */
+  readonly partners: readonly CompiledPort[];
   /** For each reward, what a step earns, the part for leaving the state included. */
   readonly earnings: readonly Amount[];
 }
@@ -48,8 +56,7 @@ export interface Program extends Kernel {
   readonly settled: Amount;
   /** Those of one port stand together. */
   readonly commands: readonly CompiledCommand[];
-  /** For each port, the synchronisations whose first port it is. */
-  readonly leads: readonly (readonly CompiledSync[])[];
+  readonly ports: readonly CompiledPort[];
   /** The number of distinct assignment indices. */
   readonly stages: number;
   readonly rewards: readonly { exit: Amount; time: Amount; readsOutcome: boolean }[];
@@ -100,7 +107,7 @@ class Compiler {
     return this.amounts.get(e)!;
   }
 
-  command({ name, rate, outcomes, place }: Command, port: number): CompiledCommand {
+  command({ name, rate, outcomes, place }: Command, leads: CompiledSync[]): CompiledCommand {
     const { emitter } = this;
     const weights = outcomes.map(({ weight }) => weight);
     const ready = rate === 'weights' ? weights : normalised(weights);
@@ -114,7 +121,7 @@ class Compiler {
       });
     });
     return {
-      port,
+      leads,
       action: this.action(name),
       isTimed: rate !== undefined,
       rate: typeof rate === 'object' ? this.amount(rate) : undefined,
@@ -129,9 +136,10 @@ class Compiler {
 /** Compiles a system, with the rewards that exploring is to work out. */
 export async function compile(system: System, rewards: readonly Reward[]): Promise<Program> {
   const syncs = system.synchronisations.filter(({ ports }) => ports.every((port) => port.length));
-  const ports = new Map<Port, number>(
-    [...new Set(syncs.flatMap((sync) => sync.ports))].map((port, i) => [port, i]),
-  );
+  const ports = new Map<Port, CompiledPort & { leads: CompiledSync[] }>();
+  let count = 0;
+  for (const port of new Set(syncs.flatMap((sync) => sync.ports)))
+    ports.set(port, { from: count, to: (count += port.length), leads: [] });
   const written = [...ports.keys()].flat();
   const used = written.flatMap(({ outcomes }) =>
     outcomes.flatMap(({ assignments }) => assignments.map(({ index }) => index)),
@@ -140,17 +148,18 @@ export async function compile(system: System, rewards: readonly Reward[]): Promi
   const clashes = new Clashes(syncs);
   const layout = new Layout(system.variables, [...system.transients, ...clashes.marks]);
   const compiler = new Compiler(layout, clashes, indices);
-  const commands = [...ports].flatMap(([port, i]) => port.map((command) => compiler.command(command, i)));
-  const leads = Array.from(ports, (): CompiledSync[] => []);
+  const commands = [...ports].flatMap(([port, { leads }]) =>
+    port.map((command) => compiler.command(command, leads)),
+  );
   const earnings = new Map<string, Amount[]>();
   for (const { action, ports: own } of syncs) {
     const earned = ({ exit, step }: Reward) =>
       compiler.amount(isNothing(step(action)) ? exit : sum([exit, step(action)]));
     if (!earnings.has(action)) earnings.set(action, rewards.map(earned));
-    const numbers = Int32Array.from(own, (port) => ports.get(port)!);
-    leads[numbers[0]].push({
+    const [first, ...partners] = own.map((port) => ports.get(port)!);
+    first.leads.push({
       action: action ? compiler.action(action) : NO_ENTRY,
-      ports: numbers,
+      partners,
       earnings: earnings.get(action)!,
     });
   }
@@ -175,7 +184,7 @@ export async function compile(system: System, rewards: readonly Reward[]): Promi
     guards,
     settled,
     commands,
-    leads,
+    ports: [...ports.values()],
     stages: indices.length,
     rewards: compiled,
     actions: [...compiler.actions.keys()],

@@ -2,124 +2,99 @@ import { Growable } from '../../model/builders/growable.js';
 import type { StateTable } from '../../model/states/table.js';
 import { NO_ENTRY, type CompiledSync, type Program } from '../compile/program.js';
 import { isTimed } from '../form/types.js';
-import { LIMITS } from '../limits.js';
-import { Fault, SourceError } from '../place.js';
-import { inRange } from './earnings.js';
+import { inState } from '../place.js';
 import { RowWriter, type RowKind } from './rows.js';
+import { Stepper } from './step.js';
 import { amountOf, Weights } from './weights.js';
 
 /** The actions of rows that have no name of their own. */
 export const [MIXED, DEADLOCKED] = [-1, -2];
 const UNSET = -3;
 
-/** Writes the rows of one state after another. */
+/** Finds the choices of one state after another, and makes rows of them as the kind of model says. */
 export class Expander {
   readonly rows: RowWriter;
   readonly weights: Weights[];
   readonly deadlocks = new Growable(Uint32Array);
-  /** The commands and transitions that have been looked at: a measure of the work. */
-  work = 0;
+  /** The states that have their rows. */
+  explored = 0;
   private readonly program: Program;
   private readonly table: StateTable;
-  /** The frame of the state at hand. */
-  private readonly frame: Int32Array;
-  /** The enabled commands. Those of port p are from `first[p]` to before `last[p]`, if `seenIn[p]` is this state. */
+  private readonly stepper: Stepper;
+  /** A bit for each command that is enabled, and for each that stands first in some synchronisation. */
   private readonly enabled: Int32Array;
-  private readonly first: Int32Array;
-  private readonly last: Int32Array;
-  private readonly seenIn: Int32Array;
-  private readonly activePorts: Int32Array;
-  private activeCount = 0;
-  /** The commands that fire together, and the outcome of each. */
-  private readonly chosen: Weights[] = [];
+  private readonly leading: Int32Array;
+  /** The command that each port contributes to the choice at hand. */
   private readonly picks: Int32Array;
-  private readonly outcomes: Int32Array;
-  private readonly earned: Float64Array;
-  private state = 0;
-  private workLimit = 0;
   /** Of the open row. */
   private action = UNSET;
   private roundings = 0;
 
   constructor(program: Program, table: StateTable) {
-    const { commands, leads, rewards, system, memory, layout } = program;
+    const { commands, ports, rewards, system, memory, layout } = program;
     this.program = program;
     this.table = table;
-    this.rows = new RowWriter(rewards.length, program.actions.length, isTimed(system.kind));
+    this.rows = new RowWriter(table, rewards.length, program.actions.length, isTimed(system.kind));
+    this.stepper = new Stepper(program, this.rows);
     this.weights = commands.map((command) => new Weights(command));
-    this.frame = memory.slice(0, layout.frame);
-    this.enabled = new Int32Array(commands.length);
-    const perPort = () => new Int32Array(leads.length);
-    [this.first, this.last, this.activePorts, this.picks, this.outcomes] = Array.from({ length: 5 }, perPort);
-    this.seenIn = perPort().fill(-1);
-    this.earned = new Float64Array(rewards.length);
+    this.leading = new Int32Array(Math.ceil(commands.length / 32));
+    this.enabled = memory.subarray(2 * layout.frame, 2 * layout.frame + this.leading.length);
+    commands.forEach(({ leads }, i) => (this.leading[i >>> 5] |= Number(leads.length > 0) << i));
+    this.picks = new Int32Array(ports.length);
   }
 
-  expand(state: number): void {
-    const { program, rows, frame } = this;
-    const { memory, layout } = program;
-    const { words, width } = this.table;
-    this.state = state;
-    this.workLimit = ++this.work + LIMITS.transitionsOfState;
-    layout.numbers.tidy();
-    for (let i = 0; i < width; i++) memory[i] = frame[i] = words[state * width + i];
+  /** Explores states until that much work is done, or none is left. */
+  advance(work: number): void {
+    const { table, stepper, rows, program } = this;
+    try {
+      for (const end = stepper.work + work; stepper.work < end; this.explored++) {
+        if (this.explored === table.count) rows.flush();
+        if (this.explored === table.count) break;
+        this.expand(this.explored);
+      }
+    } catch (error) {
+      throw inState(stepper.placed(error), program.layout.describe(table.words, this.explored * table.width));
+    }
+    rows.flush();
+  }
+
+  private expand(state: number): void {
+    const { program, table } = this;
+    program.layout.numbers.tidy();
+    this.stepper.load(state, table.words, table.width);
     if (amountOf(program, program.settled)) this.loop();
     else if (!this.move()) {
       this.deadlocks.push(state);
       this.loop();
     }
-    rows.endState();
+    this.rows.endState();
   }
 
   /** Writes the rows of the state at hand, and tells whether it has any. */
   private move(): boolean {
-    const { program, rows } = this;
+    const { program, rows, enabled } = this;
     const { kind } = program.system;
     const firstRow = rows.rowCount;
-    this.findEnabled();
-    if (kind === 'mdp' || kind === 'ma') this.fireAll(false, 'probabilities');
+    for (let word = 0; word < enabled.length; word++) enabled[word] = 0;
+    program.run(program.guards);
+    if (kind === 'mdp' || kind === 'ma') this.fireAll(kind === 'ma' ? false : undefined, 'probabilities');
     // In a Markov automaton time passes only where no instant action is possible.
     if (kind !== 'mdp' && rows.rowCount === firstRow) {
-      if (kind !== 'dtmc') program.rewards.forEach(this.findRate, this);
-      this.fireAll(true, kind === 'ctmdp' ? 'rates' : undefined);
+      for (let r = 0; r < rows.rates.length; r++) rows.rates[r] = amountOf(program, program.rewards[r].time);
+      this.fireAll(kind === 'ma' ? true : undefined, kind === 'ctmdp' ? 'rates' : undefined);
       this.closeRow(kind === 'dtmc' ? 'weights' : 'rates');
     }
     return rows.rowCount > firstRow;
   }
 
-  private findRate({ time }: Program['rewards'][number], r: number): void {
-    this.rows.rates[r] = amountOf(this.program, time);
-  }
-
-  private findEnabled(): void {
-    const { program, enabled, first, last, seenIn, activePorts, state } = this;
-    const { memory, commands } = program;
-    const firstWord = 2 * program.layout.frame;
-    program.run(program.guards);
-    let count = 0;
-    let active = 0;
-    for (let word = 0; 32 * word < commands.length; word++) {
-      for (let bits = memory[firstWord + word]; bits !== 0; bits &= bits - 1) {
-        const command = 32 * word + 31 - Math.clz32(bits & -bits);
-        const { port } = commands[command];
-        if (seenIn[port] !== state) {
-          seenIn[port] = state;
-          first[port] = count;
-          activePorts[active++] = port;
-        }
-        enabled[count++] = command;
-        last[port] = count;
-      }
-      memory[firstWord + word] = 0;
-    }
-    this.activeCount = active;
-  }
-
   /** A deadlock stays where it is, and earns what its state does. */
   private loop(): void {
     const { program, rows } = this;
-    rows.add(this.state, 1);
-    program.rewards.forEach(({ exit }, r) => rows.earnings[r].add(1, amountOf(program, exit)));
+    rows.add(this.stepper.frame, 0, 1);
+    program.rewards.forEach(({ exit, time }, r) => {
+      rows.earnings[r].add(1, amountOf(program, exit));
+      rows.rates[r] = amountOf(program, time);
+    });
     rows.close(DEADLOCKED, 0, rows.isTimed ? 'rates' : 'probabilities');
   }
 
@@ -129,93 +104,69 @@ export class Expander {
     this.roundings = 0;
   }
 
-  /** Fires the choices that take time, or those that do not. Each makes a row of that kind, or all join the open one. */
-  private fireAll(timed: boolean, kind: RowKind | undefined): void {
-    const { first, last, seenIn, picks, chosen, enabled, weights, state } = this;
-    const takesAll = this.program.system.kind !== 'ma';
-    for (let a = 0; a < this.activeCount; a++) {
-      const syncs = this.program.leads[this.activePorts[a]];
-      for (let s = 0; s < syncs.length; s++) {
-        const { ports } = syncs[s];
-        const count = ports.length;
-        let p = 0;
-        for (; p < count && seenIn[ports[p]] === state; p++) picks[p] = first[ports[p]];
-        if (p < count) continue;
-        do {
-          let takesTime = false;
-          for (p = 0; p < count; p++)
-            takesTime = (chosen[p] = weights[enabled[picks[p]]]).command.isTimed || takesTime;
-          this.count();
-          if (takesAll || takesTime === timed) this.fire(syncs[s], kind);
-          for (p = count - 1; p >= 0 && ++picks[p] === last[ports[p]]; p--) picks[p] = first[ports[p]];
-        } while (p >= 0);
+  /**
+   * Fires the choices that take time, or those that do not, or all. Each makes a row of that kind, or all join the
+   * open one.
+   */
+  private fireAll(timed: boolean | undefined, kind: RowKind | undefined): void {
+    const { enabled, leading, weights } = this;
+    const { chosen } = this.stepper;
+    for (let word = 0; word < enabled.length; word++) {
+      for (let bits = enabled[word] & leading[word]; bits !== 0; bits &= bits - 1) {
+        const { leads } = (chosen[0] = weights[32 * word + 31 - Math.clz32(bits & -bits)]).command;
+        for (let s = 0; s < leads.length; s++) {
+          if (leads[s].partners.length === 0) this.fire(leads[s], 1, timed, kind);
+          else this.fireWithPartners(leads[s], timed, kind);
+        }
       }
     }
   }
 
-  private count(): void {
-    if (++this.work <= this.workLimit) return;
-    throw new SourceError(
-      this.chosen[0].command.place,
-      `a state may have at most ${LIMITS.transitionsOfState} choices and transitions`,
-    );
+  /** The first enabled command from `from` on. If that is not before `to`, there is none. */
+  private nextEnabled(from: number, to: number): number {
+    for (let at = from; at < to; at = (at | 31) + 1) {
+      const bits = this.enabled[at >>> 5] >>> at;
+      if (bits !== 0) return at + 31 - Math.clz32(bits & -bits);
+    }
+    return to;
   }
 
-  private fire(sync: CompiledSync, kind: RowKind | undefined): void {
-    const { program, chosen, outcomes, rows, earned } = this;
-    const count = sync.ports.length;
-    const before = rows.transitionCount;
-    let roundings = 0;
+  private fireWithPartners(sync: CompiledSync, timed: boolean | undefined, kind: RowKind | undefined): void {
+    const { picks, weights } = this;
+    const { chosen } = this.stepper;
+    const { partners } = sync;
     let p = 0;
-    for (; p < count; p++) {
-      chosen[p].update(program, this.state);
-      // Each inexact factor after the first adds the rounding of a product.
-      if (chosen[p].roundings) roundings += chosen[p].roundings + (roundings ? 1 : 0);
-      outcomes[p] = 0;
+    for (; p < partners.length; p++) {
+      if ((picks[p] = this.nextEnabled(partners[p].from, partners[p].to)) >= partners[p].to) return;
     }
-    try {
-      do {
-        let weight = 1;
-        for (p = 0; p < count && weight !== 0; p++) {
-          const factor = chosen[p].values[outcomes[p]];
-          weight = factor === 0 || count === 1 ? factor : inRange(weight * factor);
-        }
-        if (weight !== 0) {
-          const target = this.step(count);
-          for (let r = 0; r < earned.length; r++) {
-            if (rows.transitionCount === before || program.rewards[r].readsOutcome)
-              earned[r] = amountOf(program, sync.earnings[r]);
-            rows.earnings[r].add(weight, earned[r]);
-          }
-          rows.add(target, weight);
-        }
-        this.count();
-        for (p = count - 1; p >= 0 && ++outcomes[p] === chosen[p].values.length; p--) outcomes[p] = 0;
-      } while (p >= 0);
-    } catch (error) {
-      throw error instanceof Fault ? new SourceError(chosen[0].command.place, error.message) : error;
-    }
-    if (rows.transitionCount === before) return;
-    const action = sync.action === NO_ENTRY ? chosen[0].command.action : sync.action;
-    this.action = this.action === UNSET || this.action === action ? action : MIXED;
-    this.roundings = Math.max(this.roundings, roundings);
-    if (kind) this.closeRow(kind);
+    do {
+      for (p = 0; p < partners.length; p++) chosen[p + 1] = weights[picks[p]];
+      this.fire(sync, partners.length + 1, timed, kind);
+      for (p = partners.length - 1; p >= 0; p--) {
+        const { from, to } = partners[p];
+        if ((picks[p] = this.nextEnabled(picks[p] + 1, to)) < to) break;
+        picks[p] = this.nextEnabled(from, to);
+      }
+    } while (p >= 0);
   }
 
-  /** Makes the assignments of the chosen outcomes, and returns the index of the next state. */
-  private step(count: number): number {
-    const { chosen, outcomes, frame } = this;
-    const { memory, stages, run } = this.program;
-    const size = frame.length;
-    for (let i = 0; i < size; i++) memory[size + i] = frame[i];
-    for (let stage = 0; stage < stages; stage++) {
-      if (stage > 0) for (let i = 0; i < size; i++) memory[i] = memory[size + i];
-      for (let p = 0; p < count; p++) {
-        const entry = chosen[p].command.updates[outcomes[p] * stages + stage];
-        if (entry !== NO_ENTRY) run(entry);
-      }
+  private fire(
+    sync: CompiledSync,
+    count: number,
+    timed: boolean | undefined,
+    kind: RowKind | undefined,
+  ): void {
+    const { stepper } = this;
+    if (timed !== undefined) {
+      let takesTime = false;
+      for (let p = 0; p < count; p++) takesTime ||= stepper.chosen[p].command.isTimed;
+      if (takesTime !== timed) return stepper.count();
     }
-    if (stages > 1) for (let i = 0; i < size; i++) memory[i] = frame[i];
-    return this.table.add(memory, size);
+    const roundings = stepper.fire(sync, count);
+    if (roundings < 0) return;
+    const action = sync.action === NO_ENTRY ? stepper.chosen[0].command.action : sync.action;
+    if (kind) return this.rows.close(action, roundings, kind);
+    this.action = this.action === UNSET || this.action === action ? action : MIXED;
+    if (roundings > this.roundings) this.roundings = roundings;
   }
 }

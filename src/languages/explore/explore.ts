@@ -6,7 +6,7 @@ import { literal, substitute } from '../form/expression.js';
 import { solutions } from '../form/solutions.js';
 import type { Reward, System } from '../form/types.js';
 import { constantOf } from '../form/typing.js';
-import { describePlace, Fault, inState, SourceError } from '../place.js';
+import { describePlace, inState, SourceError } from '../place.js';
 import type { RewardColumn } from './earnings.js';
 import { Expander } from './expander.js';
 import { Watch, type ExploreOptions } from './watch.js';
@@ -57,25 +57,6 @@ async function addInitialStates(
   if (!table.count) throw new SourceError(system.initial.place, 'no state meets the initial condition');
 }
 
-/** Explores a batch of states, and returns the first that is left. */
-function advance(
-  expander: Expander,
-  table: StateTable,
-  from: number,
-  batch: number,
-  { layout, commands }: Program,
-): number {
-  let state = from;
-  try {
-    for (const end = expander.work + batch; state < table.count && expander.work < end; state++)
-      expander.expand(state);
-    return state;
-  } catch (error) {
-    const placed = error instanceof Fault ? new SourceError(commands[0].place, error.message) : error;
-    throw inState(placed, layout.describe(table.words, state * table.width));
-  }
-}
-
 function noticesOf(
   { weights }: Expander,
   deadlocks: Uint32Array,
@@ -112,10 +93,10 @@ export async function explore(
   try {
     await addInitialStates(program, table, watch);
     const initialStates = new Uint32Array(table.count).map((_, state) => state);
-    for (let state = 0; state < table.count;) {
-      state = advance(expander, table, state, watch.batch, program);
+    while (expander.explored < table.count) {
+      expander.advance(watch.batch);
       const size = { states: table.count, rows: rows.rowCount, transitions: rows.transitionCount };
-      await watch.check(size, state, table.bytes + rows.extraBytes * size.rows);
+      await watch.check(size, expander.explored, table.bytes + rows.extraBytes * size.rows);
     }
     const deadlocks = expander.deadlocks.finish();
     return {

@@ -1,9 +1,9 @@
+import { StateBatch } from '../../model/states/batch.js';
 import { enlarged, trimmed } from '../../model/states/reserve.js';
+import type { StateTable } from '../../model/states/table.js';
 import { sumError, sumRange, UNIT } from '../../rounding.js';
 import { Earnings, inRange, ROUNDING } from './earnings.js';
 
-/** Up to this many transitions, comparing all pairs finds repeated targets faster than a table. */
-const SHORT_ROW = 12;
 /** `createModel` allows each number three roundings. */
 const ALLOWED = 3;
 const FIRST_LENGTH = 256;
@@ -27,12 +27,13 @@ export class RowWriter {
   private durations = new Float64Array(FIRST_LENGTH);
   private targets = new Uint32Array(FIRST_LENGTH);
   private probabilities = new Float64Array(FIRST_LENGTH);
-  /** Where each state stood in a long row. Stale entries are told by checking them. */
-  private positions = new Uint32Array(FIRST_LENGTH);
+  /** The next states of the last transitions, which are not in `targets` yet. */
+  private readonly waiting: StateBatch;
   private worstProbability = 0;
   private worstReward = 0;
 
-  constructor(rewards: number, actions: number, isTimed: boolean) {
+  constructor(table: StateTable, rewards: number, actions: number, isTimed: boolean) {
+    this.waiting = new StateBatch(table);
     this.isTimed = isTimed;
     this.actions = new (actions < 2 ** 15 ? Int16Array : Int32Array)(FIRST_LENGTH);
     this.earnings = Array.from({ length: rewards }, () => new Earnings());
@@ -50,38 +51,28 @@ export class RowWriter {
     this.stateOffsets[count] = this.rowCount;
   }
 
-  add(target: number, weight: number): void {
+  /** Adds a transition to the state whose words start at `words[from]`. */
+  add(words: Int32Array, from: number, weight: number): void {
     const t = this.transitionCount++;
     if (t === this.targets.length) {
       this.targets = enlarged(this.targets, t, 0);
       this.probabilities = enlarged(this.probabilities, t, 0);
     }
-    this.targets[t] = target;
+    this.waiting.push(words, from);
     this.probabilities[t] = inRange(weight);
   }
 
-  /** Adds up the transitions to each target, and returns how many went. */
-  private merge(from: number, to: number): number {
-    const { targets, probabilities } = this;
-    let end = from;
-    for (let t = from; t < to; t++) {
-      const target = targets[t];
-      let at = from;
-      if (to - from <= SHORT_ROW) while (at < end && targets[at] !== target) at++;
-      else {
-        if (target >= this.positions.length)
-          this.positions = enlarged(this.positions, this.positions.length, target + 1);
-        at = this.positions[target];
-        if (at < from || at >= end || targets[at] !== target) this.positions[target] = at = end;
-      }
-      if (at < end) probabilities[at] += probabilities[t];
-      else {
-        targets[end] = target;
-        probabilities[end++] = probabilities[t];
-      }
-    }
-    this.transitionCount = end;
-    return to - end;
+  /** Numbers the next states, so that the new ones are in the table. No row may be open. */
+  flush(): void {
+    this.waiting.flush(this.targets, this.transitionCount - this.waiting.count);
+  }
+
+  /** Adds up the open row's transitions to each state, and returns how many went. */
+  private merge(from: number): number {
+    const shift = this.transitionCount - this.waiting.count;
+    const gone = this.waiting.merge(from - shift, this.probabilities, shift);
+    this.transitionCount -= gone;
+    return gone;
   }
 
   private enlargeRows(used: number): void {
@@ -95,8 +86,7 @@ export class RowWriter {
     const row = this.rowCount;
     const from = this.rowOffsets[row];
     if (this.transitionCount === from) return;
-    const merged =
-      this.transitionCount > from + 1 ? roundings + this.merge(from, this.transitionCount) : roundings;
+    const merged = this.transitionCount > from + 1 ? roundings + this.merge(from) : roundings;
     if (++this.rowCount === this.rowOffsets.length) this.enlargeRows(this.rowCount);
     this.rowOffsets[row + 1] = this.transitionCount;
     this.actions[row] = action;

@@ -11,8 +11,8 @@ export function amountOf(program: Program, { entry, value }: Amount): number {
 export class Weights {
   readonly command: CompiledCommand;
   readonly values: Float64Array;
-  /** Each value is off by at most this many roundings. */
-  readonly roundings: number;
+  readonly updates: Int32Array;
+  private readonly roundings: number;
   /** The sum that was furthest from 1, among those that deserve a notice. */
   oddSum = 1;
   private readonly isConstant: boolean;
@@ -22,16 +22,21 @@ export class Weights {
   constructor(command: CompiledCommand) {
     const { amounts, rate, needsSum } = command;
     this.command = command;
+    this.updates = command.updates;
     this.values = new Float64Array(amounts.length);
     this.isConstant = amounts.every(({ entry }) => entry === NO_ENTRY) && (!rate || rate.entry === NO_ENTRY);
     const isSure = this.isConstant && !rate && !command.isTimed && amounts.length === 1;
     // Dividing by the sum adds the error of its terms, that of adding them, and its own. A rate adds itself and a product.
-    this.roundings = isSure ? 0 : 1 + (needsSum ? 2 + sumError(amounts.length) / UNIT : 0) + (rate ? 2 : 0);
+    this.roundings = isSure
+      ? 0
+      : 1 + (needsSum ? 2 + Math.ceil(sumError(amounts.length) / UNIT) : 0) + (rate ? 2 : 0);
   }
 
-  update(program: Program, state: number): void {
+  /** Brings the values up to date, and returns the roundings by which each may be off. */
+  update(program: Program, state: number): number {
     if (this.state !== state && (this.state < 0 || !this.isConstant)) this.evaluate(program);
     this.state = state;
+    return this.roundings;
   }
 
   private evaluate(program: Program): void {

@@ -7,8 +7,10 @@ const MOST_SLOTS = 2 ** 31;
 const LOAD = 3 / 4;
 /** Up to this many slots, the table grows fourfold. */
 const FEW_SLOTS = 2 ** 21;
+/** The slots of this many states are fetched together. */
+const RUN = 128;
 
-function hashOf(words: Int32Array, from: number, width: number): number {
+export function hashOf(words: Int32Array, from: number, width: number): number {
   let hash = width;
   for (let i = 0; i < width; i++) {
     hash = Math.imul(hash ^ words[from + i], 0x9e3779b1);
@@ -60,9 +62,8 @@ export class StateTable {
   }
 
   /** Like `find`, but a new state joins. */
-  add(source: Int32Array, from = 0): number {
+  add(source: Int32Array, from = 0, hash = hashOf(source, from, this.width)): number {
     const { width, mask, slots } = this;
-    const hash = hashOf(source, from, width);
     const slot = this.probe(source, from, hash);
     if (slots[slot] !== 0) return (slots[slot] & mask) - 1;
     const index = this.count++;
@@ -72,6 +73,17 @@ export class StateTable {
     slots[slot] = (hash & ~mask) | (index + 1);
     if (this.count > LOAD * slots.length) this.grow();
     return index;
+  }
+
+  /** Like `add` for each of the states in `source`, whose hashes are known. Writes their indices from `into[at]` on. */
+  addAll(source: Int32Array, hashes: Int32Array, count: number, into: Uint32Array, at: number): void {
+    for (let first = 0; first < count; first += RUN) {
+      const last = Math.min(count, first + RUN);
+      const { slots, mask, width } = this;
+      // Nothing waits for these reads, so the processor has many under way at once, and the probes find them cached.
+      for (let i = first; i < last; i++) into[at + i] = slots[hashes[i] & mask];
+      for (let i = first; i < last; i++) into[at + i] = this.add(source, i * width, hashes[i]);
+    }
   }
 
   private grow(): void {
