@@ -13,7 +13,7 @@ const MODEL_ITEM =
 const SHARED_ITEM = /^((const|rate|prob)\s+(\w+\s+)?\w+\s*[=;]|formula\s+\w+\s*=|label\s*"[^"\n]*"\s*=)/;
 const PROPERTY =
   /^("[^"\n]*"\s*:\s*)?(([PRST]|LRA)\s*(min|max)?\s*(\{[^}\n]*\}\s*(min|max)?\s*)?(=\s*\?|[<>][^[\n]*)\s*\[|(filter|multi)\s*\()/;
-const MODULE = /\bendmodule\b|^\s*module\s+\w+\s*$/m;
+const MODULE = /\bendmodule\b|^[ \t]*module[ \t]+\w+[ \t]*$/m;
 
 const PROPERTIES_NAME = /\.(props?|pctl|prctl|csl|csrl)(\.gz|\.xz)?$/i;
 const PRISM_NAME = /\.(prism|pm|nm|sm)(\.gz|\.xz)?$/i;

@@ -14,6 +14,7 @@ export const LIMITS = {
   operations: 2 ** 22,
   recursion: 100,
   variables: 2 ** 16,
+  assignmentIndices: 256,
   transitionsOfState: 2 ** 24,
 };
 

@@ -9,7 +9,7 @@ const HEAD_LENGTH = 2 ** 16;
 /** A long list of constants may hide from the start of a file whether it is a model. */
 export function languageOfText({ name, text }: SourceText) {
   const language = languageOf(name, text.slice(0, HEAD_LENGTH));
-  return language === 'properties' && /^(?!\s*\/\/).*\bendmodule\b/m.test(text) ? 'prism' : language;
+  return language === 'properties' && /^(?![ \t]*\/\/).*\bendmodule\b/m.test(text) ? 'prism' : language;
 }
 
 /** Reads texts in PRISM's syntax for properties, one after another. Later ones may use what earlier ones declare. */

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { readModel } from '../../src/formats/index.js';
 import { solve } from '../../src/node/index.js';
@@ -128,6 +129,7 @@ describe('states', () => {
     const result = await solve(model, { until: 'end & x>0', backend: 'cpu' });
     expect(encloses({ ...result, ...result.at('x=0') }, 6)).toBe(true);
     expect([result.policyAt('x=0'), result.policyAt('x=7')]).toEqual(['jump', 'slow']);
+    expect(inspect(model.states)).toMatch(/^\[\s*'x=0', 'x=1',/);
     expect(() => result.at('x=16')).toThrow('no state');
   });
 

@@ -1,8 +1,9 @@
 import { NOTICE_ABOVE } from '../../model/row-rules.js';
 import { FALSE, isNothing, leavesOf, operate, sum } from '../form/expression.js';
 import type { Command, Expression, Port, Reward, System } from '../form/types.js';
+import { LIMITS } from '../limits.js';
 import { approximate, signOf } from '../numbers/real.js';
-import { Fault, type Place } from '../place.js';
+import { Fault, SourceError, type Place } from '../place.js';
 import { Clashes } from './clashes.js';
 import { Emitter } from './emitter.js';
 import { compileGuards } from './guards.js';
@@ -145,6 +146,12 @@ export async function compile(system: System, rewards: readonly Reward[]): Promi
     outcomes.flatMap(({ assignments }) => assignments.map(({ index }) => index)),
   );
   const indices = [...new Set(used)].sort((a, b) => a - b);
+  if (indices.length > LIMITS.assignmentIndices) {
+    throw new SourceError(
+      written[0].place,
+      `a model may use at most ${LIMITS.assignmentIndices} assignment indices`,
+    );
+  }
   const clashes = new Clashes(syncs);
   const layout = new Layout(system.variables, [...system.transients, ...clashes.marks]);
   const compiler = new Compiler(layout, clashes, indices);

@@ -1,4 +1,5 @@
 // The WebAssembly binary format, as far as compiled models need it. Only numbers are ever written into it.
+import { InputError } from '../../errors.js';
 
 export const [I32, I64, F64, VOID] = [0x7f, 0x7e, 0x7c, 0x40];
 
@@ -36,6 +37,8 @@ export const HOST = {
 
 export type Host = Record<keyof typeof HOST, (...args: number[]) => unknown>;
 
+/** Within what engines accept. */
+const [MOST_FUNCTIONS, LONGEST_FUNCTION] = [990_000, 7_000_000];
 const IMPORTS = Object.keys(HOST);
 const RESULTS = [I32, I64, F64, VOID];
 /** Each function has two i64 locals. */
@@ -52,6 +55,11 @@ export class ModuleWriter {
 
   /** Adds a function, and returns its number. */
   add(result: number, body: number[]): number {
+    if (this.functions.length === MOST_FUNCTIONS || body.length > LONGEST_FUNCTION) {
+      throw new InputError(
+        `The model is too large to compile: it may have ${MOST_FUNCTIONS} updates, each of up to ${LONGEST_FUNCTION} bytes of code.`,
+      );
+    }
     return IMPORTS.length + this.functions.push({ result, body }) - 1;
   }
 

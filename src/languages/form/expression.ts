@@ -195,8 +195,12 @@ export function leavesOf(root: Expression): Expression[] {
   return [...seen].filter((e) => !e.args.length);
 }
 
-export function conjunctsOf(e: Expression, into: Expression[] = []): Expression[] {
-  if (e.op === 'and') e.args.forEach((arg) => conjunctsOf(arg, into));
-  else into.push(e);
-  return into;
+/** The distinct operands of a chain of `and`, in their order. */
+export function conjunctsOf(root: Expression): Expression[] {
+  const seen = new Set<Expression>();
+  function visit(e: Expression): void {
+    if (seen.size < seen.add(e).size && e.op === 'and') e.args.forEach(visit);
+  }
+  visit(root);
+  return [...seen].filter(({ op }) => op !== 'and');
 }

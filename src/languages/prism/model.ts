@@ -43,11 +43,12 @@ function kindOf({ types, modules }: FileSyntax): Kind {
 }
 
 /** A module's text, and the renaming under which it is read. */
-function unfold(module: ModuleSyntax, all: ReadonlyMap<string, ModuleSyntax>) {
+function unfold(module: ModuleSyntax, all: ReadonlyMap<string, ModuleSyntax>, budget: Budget) {
   let [body, renaming] = [module, new Map<string, string>()];
   for (const seen = new Set([module]); body.copy; seen.add(body)) {
     const { base, renaming: pairs } = body.copy;
     const inner = new Map<string, string>();
+    budget.spend(base.place, 1 + renaming.size + pairs.length);
     for (const [from, to] of pairs) declare(inner, from.text, renaming.get(to.text) ?? to.text, from.place);
     [body, renaming] = [all.get(base.text)!, new Map([...renaming, ...inner])];
     if (!body) throw new SourceError(base.place, `there is no module ${show(base.text)}`);
@@ -168,8 +169,7 @@ export function readPrism(source: SourceText, given: GivenConstants): Translatio
   for (const module of file.modules) declare(written, module.text, module, module.place);
   for (const global of file.globals) translator.declareVariable(global, scope, '');
   const unfolded = file.modules.map((module) => {
-    const { name, place, body, renaming } = unfold(module, written);
-    scope.budget.spend(place, renaming?.size);
+    const { name, place, body, renaming } = unfold(module, written, scope.budget);
     const local = renaming ? new Scope(scope.names, scope.budget, renaming) : scope;
     for (const variable of body.variables) translator.declareVariable(variable, local, name);
     return { name, place, commands: body.commands, local };

@@ -1,3 +1,5 @@
+const SHOWN = 100;
+
 /** A read-only array whose entries are made when asked for, so that a million names cost nothing until then. */
 export function lazyList<T>(length: number, entry: (index: number) => T): readonly T[] {
   const indexOf = (key: string | symbol) => {
@@ -7,7 +9,11 @@ export function lazyList<T>(length: number, entry: (index: number) => T): readon
   function* entries(): Generator<T> {
     for (let index = 0; index < length; index++) yield entry(index);
   }
-  return new Proxy<T[]>([], {
+  // Node's console looks past a proxy, and would show an empty array.
+  const shown = {
+    value: () => Array.from({ length: Math.min(length, SHOWN + 1) }, (_, i) => (i < SHOWN ? entry(i) : '…')),
+  };
+  return new Proxy<T[]>(Object.defineProperty([], Symbol.for('nodejs.util.inspect.custom'), shown), {
     get(target, key) {
       const index = indexOf(key);
       if (index >= 0) return entry(index);

@@ -29,9 +29,32 @@ function pack(state: unknown): number {
   return length;
 }
 
+/** The packed states of one group. */
+class Group {
+  readonly table: StateTable;
+  /** While the states come one after another, an index is the position plus this, and needs no list. */
+  private shift = 0;
+  private indices?: number[];
+
+  constructor(width: number) {
+    this.table = new StateTable(width);
+  }
+
+  indexAt(position: number): number {
+    return this.indices ? this.indices[position] : position + this.shift;
+  }
+
+  set(position: number, index: number): void {
+    if (this.table.count === 1) this.shift = index;
+    if (!this.indices && index === position + this.shift) return;
+    this.indices ??= Array.from({ length: this.table.count }, (_, i) => i + this.shift);
+    this.indices[position] = index;
+  }
+}
+
 /** A map from the user's states, compared by value, to their indices. */
 export class ValueTable {
-  private readonly groups: ({ table: StateTable; indices: number[] } | undefined)[] = [];
+  private readonly groups: (Group | undefined)[] = [];
   private readonly others = new Map<string | number, number>();
 
   get(state: unknown): number | undefined {
@@ -39,13 +62,13 @@ export class ValueTable {
     if (group === OTHERS) return this.others.get(stateKey(state));
     const packed = this.groups[group];
     const position = packed ? packed.table.find(words) : -1;
-    return position < 0 ? undefined : packed!.indices[position];
+    return position < 0 ? undefined : packed!.indexAt(position);
   }
 
   set(state: unknown, index: number): void {
     const group = pack(state);
     if (group === OTHERS) return void this.others.set(stateKey(state), index);
-    const { table, indices } = (this.groups[group] ??= { table: new StateTable(group || 2), indices: [] });
-    indices[table.add(words)] = index;
+    const packed = (this.groups[group] ??= new Group(group || 2));
+    packed.set(packed.table.add(words), index);
   }
 }
