@@ -17,3 +17,12 @@ test('appending shifts, and grows past the expected length', () => {
   list.append([1, 2], 10);
   expect([...list.finish()]).toEqual([1, 2, 11, 12]);
 });
+
+test('reserving room keeps the numbers so far, and spares the last copy', () => {
+  const list = new Growable(Float64Array);
+  list.append([1, 2]);
+  list.reserve(100);
+  list.append(new Float64Array(70).fill(3));
+  const numbers = list.finish();
+  expect([numbers.length, ...numbers.subarray(0, 3), numbers.buffer.byteLength]).toEqual([72, 1, 2, 3, 800]);
+});

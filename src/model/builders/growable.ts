@@ -39,6 +39,14 @@ export class Growable<T extends Numbers> {
     this.open[this.used++] = value;
   }
 
+  /** Makes room for this many numbers in all. Pages that stay untouched cost nothing, and `finish` then need not copy. */
+  reserve(length: number): void {
+    if (this.chunks.length || length <= this.open.length) return;
+    const open = new this.type(length);
+    open.set(this.open.subarray(0, this.used));
+    this.open = open;
+  }
+
   /** Pushes each value plus `shift`. */
   append(values: ArrayLike<number>, shift = 0): void {
     if (shift === 0 && this.used + values.length <= this.open.length) {

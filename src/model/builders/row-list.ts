@@ -49,6 +49,15 @@ export class RowList {
     return { states: this.stateOffsets.length, rows: this.rewards.length, transitions: this.targets.length };
   }
 
+  /** Makes room for a model of about this size. */
+  reserve({ states, rows, transitions }: ModelSize): void {
+    this.stateOffsets.reserve(states + 1);
+    this.rowOffsets.reserve(rows + 1);
+    this.rewards.reserve(rows);
+    for (const list of [this.targets, this.probabilities, ...this.details.values()])
+      list.reserve(transitions);
+  }
+
   addState(): void {
     this.stateOffsets.push(this.rewards.length);
   }
