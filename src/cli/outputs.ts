@@ -128,7 +128,7 @@ export async function writeAtomically(
     }
   } catch (cause) {
     await discard(draft);
-    if (cause instanceof InputError) throw cause;
+    if (cause instanceof InputError || (cause as Error)?.name === 'TimeoutError') throw cause;
     throw new Error(`Cannot write ${name}: ${signal?.aborted ? 'interrupted' : reasonOf(cause)}.`, { cause });
   }
   await patiently(() => rename(draft, path)).catch((cause) => {

@@ -26,7 +26,7 @@ export interface ModelSource {
 /** Reading may always take this long, so that a limit of 0 still gives a small model's first bounds. */
 const LEAST_READING_MS = 2000;
 
-function readingLimitMs({ timeLimit }: Flags): number | undefined {
+export function readingLimitMs({ timeLimit }: Flags): number | undefined {
   return timeLimit === undefined ? undefined : Math.max(LEAST_READING_MS, 1000 * timeLimit);
 }
 

@@ -83,3 +83,25 @@ test('the time limit stops the building of a family', async () => {
   ]);
   expect([status, stderr]).toEqual([3, expect.stringMatching(/before the model was built/)]);
 });
+
+test('the time limit stops a conversion, and leaves the old file', async () => {
+  const path = scratch({ 'm.csv': MODEL, 'out.drn': 'old' });
+  const clock = vi.spyOn(performance, 'now');
+  onTestFinished(() => clock.mockRestore());
+  // An hour passes as the draft is opened.
+  sabotage(
+    'open',
+    'NEVER',
+    (_path, flags) => void (flags === 'wx' && clock.mockReturnValue(performance.now() + 36e5)),
+  );
+  const { status, stderr } = await wessels([
+    'convert',
+    path('m.csv'),
+    '--out',
+    path('out.drn'),
+    '--time-limit',
+    '600',
+  ]);
+  expect([status, stderr]).toEqual([3, expect.stringMatching(/before the model was written/)]);
+  expect([readFileSync(path('out.drn'), 'utf8'), readdirSync(path()).length]).toEqual(['old', 2]);
+});

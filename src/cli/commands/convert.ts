@@ -5,7 +5,7 @@ import { EXIT, type Command } from '../command.js';
 import { FORMAT_FLAGS, MEANING_FLAGS, type Flags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
 import { formatByExtension, planOutput, writeAtomically } from '../outputs.js';
-import { findModel, readOptions, type ModelSource } from '../source.js';
+import { findModel, readingLimitMs, readOptions, type ModelSource } from '../source.js';
 import type { Terminal } from '../terminal.js';
 
 async function written(
@@ -23,15 +23,25 @@ async function written(
   return { stream, notices: [...model.notices, ...(isUnpaid ? [unpaid] : []), ...notices] };
 }
 
+/** Writing counts against --time-limit, as reading does. */
+async function* until(deadline: number, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    if (performance.now() > deadline)
+      throw new DOMException('The time limit passed before the model was written.', 'TimeoutError');
+    yield chunk;
+  }
+}
+
 async function run(paths: string[], flags: Flags, terminal: Terminal): Promise<number> {
   const { out } = flags;
   if (!out) throw new InputError('convert needs --out FILE, with a name that ends in .umb, .drn or .csv.');
   const format = formatByExtension(out, ['umb', 'drn', 'csv']);
+  const deadline = performance.now() + (readingLimitMs(flags) ?? Infinity);
   const source = await findModel(paths, flags, terminal);
   const output = await planOutput(out, source.inputs);
   terminal.status(`Converting ${source.title}`);
   const { stream, notices } = await written(source, format, flags, terminal);
-  await interruptible((signal) => writeAtomically(output, stream, signal));
+  await interruptible((signal) => writeAtomically(output, until(deadline, stream), signal));
   terminal.note(notices);
   await terminal.print([`Wrote ${out} from ${source.title}.`]);
   return EXIT.done;
