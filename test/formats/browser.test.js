@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
+import { inlineScript } from '../../scripts/inline-script.js';
 import { launch, serve, temporaryFolder } from '../support/browser.js';
 import { P, petsc, R } from './binary.js';
 import { sampleBytes } from './support.js';
@@ -15,6 +16,10 @@ const MODELS = [
     ),
   },
   samples('machine.drn.xz'),
+  samples('machine-sha256.drn.xz'),
+  { 'm.pexp.gz': Buffer.concat([gzipSync(''), gzipSync(sampleBytes('machine.pexp')), Buffer.alloc(9)]) },
+  samples('machine.xlsx'),
+  samples('machine-cells.mat'),
   samples('machine.pexp'),
   samples('machine.mdp'),
   samples('machine.json'),
@@ -44,7 +49,7 @@ test('every format and library works in a bundled page', async () => {
   onTestFinished(folder.remove);
   const script = `import * as formats from ${JSON.stringify(resolve('src/formats/index.ts'))}; globalThis.formats = formats;`;
   writeFileSync(join(folder.path, 'index.html'), `<!doctype html><script type="module">${script}</script>`);
-  await build({ configFile: false, root: folder.path, logLevel: 'error' });
+  await build({ configFile: false, root: folder.path, plugins: [inlineScript()], logLevel: 'error' });
   const [site, browser] = await Promise.all([serve(join(folder.path, 'dist')), launch()]);
   onTestFinished(() => Promise.all([site.close(), browser.close()]));
   const page = await browser.newPage();

@@ -136,6 +136,31 @@ describe('a list is not taken for a matrix', () => {
     expect(describeModel(await read(rows))).toEqual(expected);
   });
 
+  test('even if its states are called like its columns', async () => {
+    for (let seed = 0; seed < 150; seed++) {
+      const random = seeded(seed);
+      const header = pick(random, ['s,a,t,p,r', 's0,a,s1,p,r', 'from,action,to,prob,reward']);
+      const all = pick(random, [
+        ['t', 'p', 'r', 'a'],
+        ['s0', 's1', 's2'],
+        ['reward', 'to', 'prob'],
+        ['start', 0, 1],
+      ]);
+      const names = all.slice(0, between(random, 1, all.length));
+      const rowsOf = (state) =>
+        pick(random, [[1], [0.5, 0.5]]).map((p) => [
+          state,
+          0,
+          pick(random, names),
+          p,
+          pick(random, [0, 1, 100]),
+        ]);
+      const rows = names.flatMap(rowsOf).join(' / ');
+      const meant = await read(rows, { columns: 'state,action,next,probability,reward' });
+      expect(describeModel(await read(`${header} / ${rows}`)), `seed ${seed}`).toEqual(describeModel(meant));
+    }
+  });
+
   test('and four bare columns get both of their readings', async () => {
     expect(await refusalOf(read('0,0,1,1 / 1,0,1,1'))).toMatch(
       /--columns state,action,next,probability or --columns state,next,probability,reward/,

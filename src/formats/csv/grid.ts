@@ -24,6 +24,8 @@ export interface Grid {
 export const columnOf = ({ body }: Pick<Grid, 'body'>, index: number) =>
   body.map((cells) => cells[index] ?? '');
 
+const isText = (cell: string) => !isBlank(cell) && !isNumber(cell);
+
 /** The ways in which titles may spell the states of the rows, the plainest first. */
 function spellings(titles: string[], labels: string[]): string[][] {
   const byCase = new Map(labels.map((label) => [label.toLowerCase(), label]));
@@ -36,7 +38,9 @@ function spellings(titles: string[], labels: string[]): string[][] {
 function gridBy(titles: string[], key: number, body: string[][]): Grid | undefined {
   const ids = new IdTable(nameIn);
   const cells = columnOf({ body }, key).map(nameIn);
-  const rows = cells.filter((cell, row) => cell && String(body[row].map(nameIn)) !== String(titles));
+  const rows = cells.filter(
+    (cell, row) => cell && (cell !== titles[key] || String(body[row].map(nameIn)) !== String(titles)),
+  );
   const labels = new Set(rows.map((cell) => ids.codeOf(cell)));
   // A row of a list is no header.
   if (isNumber(titles[key]) || (titles[key] && labels.has(ids.codeOf(titles[key])))) return undefined;
@@ -45,8 +49,9 @@ function gridBy(titles: string[], key: number, body: string[][]): Grid | undefin
     const isLabel = names.map((name, index) => index !== key && name !== '' && labels.has(ids.codeOf(name)));
     const matches = isLabel.filter(Boolean).length;
     if (!matches || matches < labels.size * (titles.every(isId) ? 0.5 : 1)) continue;
-    const entries = isLabel.flatMap((is, index) => (is ? columnOf(top, index) : []));
-    const areNumbers = 2 * entries.filter((cell) => isBlank(cell) || isNumber(cell)).length > entries.length;
+    const areNumbers = isLabel.every(
+      (is, index) => !is || 2 * columnOf(top, index).filter(isText).length <= top.body.length,
+    );
     const isList = titles.some(
       (title, index) => !isLabel[index] && roleOf(title) === 'next' && columnOf({ body }, index).every(isId),
     );

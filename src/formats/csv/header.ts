@@ -22,6 +22,9 @@ function isComplete({ columns, rewards }: Meaning): boolean {
   return state !== undefined && (probability === undefined ? rewards.length > 0 : next !== undefined);
 }
 
+/** So many rows show what a column holds. */
+const TELLING_ROWS = 100;
+
 const hasDigit = (cell: string) => /^\W*\d/.test(cell);
 
 /** Whether the cells are beyond doubt the header of a list of transitions. */
@@ -38,7 +41,8 @@ export function byHeader(samples: Sample[], options: ReadOptions): Table | undef
       if (cells.length < 2 || cells.some(hasDigit)) return;
       const plain = interpret(cells, options.reward);
       if (plain.columns.state === undefined) return;
-      const below = (index: number) => sample.records.slice(at + 1).map((row) => row.cells[index] ?? '');
+      const below = (index: number) =>
+        sample.records.slice(at + 1, at + 1 + TELLING_ROWS).map((row) => row.cells[index] ?? '');
       const meaning = withLooseNames(plain, cells, below);
       // A title such as "State and reward" can pass for a header, but the real one explains more columns.
       const score = Object.keys(meaning.columns).length + Math.sign(meaning.rewards.length);

@@ -35,6 +35,8 @@ function parseWith(mark: Mark, text: string): number {
 
 /** The number in a cell under either decimal mark, or NaN. It is good enough to recognise a table by. */
 export function roughNumber(cell = ''): number {
+  const plain = parseNumber(cell);
+  if (!Number.isNaN(plain) || !/[\d０-９∞]|inf/i.test(cell)) return plain;
   const text = bare(cell);
   const value = parseWith(/^-?0,/.test(text) ? ',' : '.', text);
   return Number.isNaN(value) ? parseWith(',', text) : value;

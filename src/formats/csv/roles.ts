@@ -93,10 +93,11 @@ export function withLooseRewards(meaning: Meaning, titles: string[], cellsOf: Ce
       (index) => speaksOfReward(titles[index]) && isNumber(cellsOf(index).find((cell) => !isBlank(cell))),
     )
     .map((index) => looseReward(index, nameIn(titles[index])));
+  const taken = new Set(rewards.map(({ index }) => index));
   return {
     ...meaning,
     rewards,
-    ignored: meaning.ignored.filter((index) => !rewards.some((reward) => reward.index === index)),
+    ignored: meaning.ignored.filter((index) => !taken.has(index)),
     guesses: [
       ...meaning.guesses,
       ...(rewards.length === 1 ? [`the column ${show(rewards[0].name)} is the reward`] : []),

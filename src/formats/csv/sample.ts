@@ -17,8 +17,8 @@ export interface Sample {
 /** So many lines may stand above a matrix. */
 export const MOST_TITLES = 20;
 const SAMPLE_LENGTH = 2 ** 16;
-/** The lines of a large matrix are long, and a few of them are needed below any title. */
-const LEAST_LINES = 12;
+/** The lines of a large matrix are long, so this many more are taken: a header and a row below it at least. */
+const MORE_LINES = 2;
 
 function checkWidth(source: Source, text: string): void {
   text.split('\n').forEach((line, index) => {
@@ -31,12 +31,12 @@ function checkWidth(source: Source, text: string): void {
 
 /** The first whole lines of a file, under each delimiter that it may have. */
 export async function samplesOf(source: Source): Promise<Sample[]> {
-  let [text, lines, isWhole] = ['', 0, true];
+  let [text, more, isWhole] = ['', 0, true];
   for await (const block of lineBlocks(source, [], LONGEST_ROW)) {
-    isWhole = text.length < (lines < LEAST_LINES ? LONGEST_ROW : SAMPLE_LENGTH);
+    isWhole = more < MORE_LINES;
     if (!isWhole) break;
     text += block;
-    lines += countLines(block);
+    if (text.length >= SAMPLE_LENGTH) more += countLines(block);
   }
   checkWidth(source, text);
   const delimiters = source.sheet === undefined ? DELIMITERS : ['\t'];

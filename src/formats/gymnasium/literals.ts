@@ -27,8 +27,8 @@ const CONSTANTS = new Map<string, Literal>([
 /** A table nests five deep, with tuples as states and NumPy's wrappers around their parts. */
 const DEEPEST = 32;
 const LONGEST_TOKEN = 2 ** 16;
-/** One entry of the table is held as objects. This is room for a million transitions in it. */
-const MOST_VALUES = 2 ** 22;
+/** One entry of the table is held as objects. This is room for 200,000 transitions in it. */
+const MOST_VALUES = 2 ** 20;
 /** NumPy's numbers, and the dicts that print their type. */
 const CALL = /^((np|numpy)\.\w+|(collections\.)?(defaultdict|OrderedDict))$/;
 /** What a defaultdict makes its missing values with: "<class 'dict'>", "<function f.<locals>.<lambda> at 0x7f>". */
