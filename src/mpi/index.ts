@@ -6,7 +6,7 @@ import '../node/index.js';
 import { adapterOf } from './backend/placement.js';
 import { loadBlock, requireAlike } from './blocks/block.js';
 import type { Starts } from './blocks/partition.js';
-import { checkRanksOptions, type RanksOptions } from './options.js';
+import { checkRanksOptions, gainsFromOverlap, type RanksOptions } from './options.js';
 import { namesOf, streamResult, TABLE_FORMATS, type Names } from './output.js';
 import { solveBlock, type BlockResult } from './solve.js';
 import { rangeSource, type RangeModel } from './sources/ranges.js';
@@ -34,7 +34,7 @@ export interface Ranks {
     format: 'csv' | 'json' | 'npz',
     consume: (bytes: ReadableStream<Uint8Array>) => unknown,
   ): Promise<void>;
-  /** Leaves MPI, which cannot be entered again. A process that ends without this counts as failed. */
+  /** Leaves MPI, which cannot be entered again. It is called for you when the program runs to its end. */
   close(): Promise<void>;
 }
 
@@ -65,6 +65,14 @@ function ranksOf(world: World): Ranks {
       refusal = undefined;
     }
   }
+  async function close(): Promise<void> {
+    await call('close', async () => {});
+    process.off('beforeExit', close);
+    refusal = 'the ranks have been closed';
+    world.library.close();
+  }
+  // A launcher takes a rank that ends without this for one that crashed. One that did crash must not wait in it.
+  process.once('beforeExit', close);
   return {
     rank: world.rank,
     size: world.size,
@@ -72,7 +80,10 @@ function ranksOf(world: World): Ranks {
       call('solve', async () => {
         checkRanksOptions(options);
         const source = await sourceOf(world, model, options);
-        const block = await loadBlock(world, source, options.blocks);
+        const block = await loadBlock(world, source, {
+          blocks: options.blocks,
+          overlaps: gainsFromOverlap(options),
+        });
         const result = await solveBlock(world, block, options).finally(() => block.halo.dispose());
         layouts.set(result, { starts: block.starts, names: namesOf(block) });
         return result;
@@ -86,11 +97,7 @@ function ranksOf(world: World): Ranks {
         checkType('consume', consume ?? null, 'function');
         return streamResult(world, layout, result, format, consume);
       }),
-    async close() {
-      await call('close', async () => {});
-      refusal = 'the ranks have been closed';
-      world.library.close();
-    },
+    close,
   };
 }
 

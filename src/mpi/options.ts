@@ -80,6 +80,17 @@ export function checkRanksOptions(options: RanksOptions): void {
     throw new InputError(`${stray[0]} ${horizon ? 'does not apply to a finite horizon' : 'needs horizon'}.`);
 }
 
+/** Whether blocks gain from overlapping. A horizon has no search, and a GPU's copies could not be reached cheaply. */
+export function gainsFromOverlap({ horizon, backend, adapter, method }: RanksOptions): boolean {
+  return (
+    !horizon &&
+    backend !== 'webgpu' &&
+    adapter === undefined &&
+    method !== 'value-iteration' &&
+    method !== 'modified-policy-iteration'
+  );
+}
+
 /** What must be alike on all ranks, by the name that a message gives it. */
 export function steering(options: RanksOptions): Record<string, unknown> {
   return Object.fromEntries([

@@ -3,7 +3,7 @@ import { writeTable } from '../formats/output/result.js';
 import { tabulate, type Column, type Piece } from '../formats/output/table.js';
 import type { Name } from '../model/model.js';
 import { actionName, stateName, type Described } from '../presentation/findings.js';
-import type { Block } from './blocks/block.js';
+import { ownPart, type Block } from './blocks/block.js';
 import { spanOf, type Span, type Starts } from './blocks/partition.js';
 import type { BlockResult } from './solve.js';
 import { lead } from './world/errands.js';
@@ -28,9 +28,17 @@ export function* piecesOf(starts: Starts, length = PIECE_LENGTH): Generator<Span
 /** What a rank knows of the names in its block. */
 export type Names = Pick<Described, 'stateCount' | 'states' | 'actions' | 'stateOffsets'>;
 
-export function namesOf({ model, first, last }: Block): Names {
-  const { states, actions, stateOffsets } = model ?? {};
-  return { stateCount: last - first, states, actions, stateOffsets };
+export function namesOf(block: Block): Names {
+  const { first, last, held, model, numbers } = block;
+  if (!model) return { stateCount: 0 };
+  const named = () => Array.prototype.slice.call(model.states, first - held.first, last - held.first);
+  const states = model.states === numbers ? ownPart(block, numbers) : named();
+  return {
+    stateCount: last - first,
+    states,
+    actions: model.actions,
+    stateOffsets: ownPart(block, model.stateOffsets, 1),
+  };
 }
 
 interface Parcel extends Partial<Pick<Piece, 'values' | 'lower' | 'upper' | 'policy' | 'stagePolicies'>> {

@@ -2,7 +2,8 @@ import type { StoredSystem } from '../backends/system.js';
 import { rewardScaleOf } from '../backends/webgpu/reward-scale.js';
 import type { AnyModel } from '../model/model.js';
 import { scaleModel, type Problem } from '../solver/core/problem.js';
-import { ownStates, type Block } from './blocks/block.js';
+import { heldStates, type Block } from './blocks/block.js';
+import { lengthOf } from './blocks/partition.js';
 import type { World } from './world/world.js';
 
 /** Scales each block. The problem describes the whole model, apart from its weights; the system is the rank's own. */
@@ -11,10 +12,10 @@ export function scaleBlock(
   block: Block,
   model?: AnyModel,
 ): { problem: Problem; system?: StoredSystem } {
-  const own = model && scaleModel(ownStates(model, block));
+  const own = model && scaleModel(heldStates(model, block));
   const all = world.poll(
     own
-      ? [own.rho, own.rhoStar, own.rewardBound, rewardScaleOf(own.system), own.flow! * own.stateCount]
+      ? [own.rho, own.rhoStar, own.rewardBound, rewardScaleOf(own.system), own.flow! * lengthOf(block)]
       : [0, Infinity, 0, 0, 0],
   );
   const rewardScale = all.max(3);

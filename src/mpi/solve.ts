@@ -14,7 +14,7 @@ import { noneSolved } from '../solver/solution.js';
 import { judge, rewardSizes } from '../solver/tolerance.js';
 import { loadAcross } from './backend/index.js';
 import { placeRank } from './backend/placement.js';
-import { ownStates, requireAlike, type Block } from './blocks/block.js';
+import { heldStates, ownPart, requireAlike, type Block } from './blocks/block.js';
 import { forTotal } from './blocks/ending.js';
 import { medianSize } from './blocks/median.js';
 import { steering, type RanksOptions } from './options.js';
@@ -32,7 +32,11 @@ export interface BlockResult extends Omit<Result, 'at' | 'policyAt' | 'relativeV
   last: number;
 }
 
-async function ownValues({ first, last }: Block, name: 'start' | 'terminalValues', options: RanksOptions) {
+async function heldValues(
+  { held: { first, last } }: Block,
+  name: 'start' | 'terminalValues',
+  options: RanksOptions,
+) {
   const given = options[name];
   return (
     given &&
@@ -41,7 +45,7 @@ async function ownValues({ first, last }: Block, name: 'start' | 'terminalValues
 }
 
 async function startOf(block: Block, options: RanksOptions): Promise<Float64Array | undefined> {
-  const start = await ownValues(block, 'start', options);
+  const start = await heldValues(block, 'start', options);
   const bad = start?.findIndex(Number.isNaN) ?? -1;
   if (bad < 0) return start;
   throw new InputError(
@@ -52,13 +56,13 @@ async function startOf(block: Block, options: RanksOptions): Promise<Float64Arra
 async function stagesFor(block: Block, options: RanksOptions): Promise<Stages | undefined> {
   const { horizon, stagePolicies = false } = options;
   if (!horizon) return undefined;
-  const terminalValues = await ownValues(block, 'terminalValues', options);
+  const terminalValues = await heldValues(block, 'terminalValues', options);
   if (!block.model) return { horizon, terminalValues, keepPolicies: stagePolicies };
-  return stagesOf(ownStates(block.model, block), horizon, { terminalValues, stagePolicies });
+  return stagesOf(heldStates(block.model, block), horizon, { terminalValues, stagePolicies });
 }
 
 /** A run whose clock, limits and signal say the same on all ranks. An error in a callback waits for the next poll. */
-function agreedRun(world: World, { first }: Block, options: RanksOptions): Run {
+function agreedRun(world: World, block: Block, options: RanksOptions): Run {
   const { onProgress, checkpoint } = options;
   const signal = world.watch(options.signal);
   world.poll();
@@ -76,7 +80,7 @@ function agreedRun(world: World, { first }: Block, options: RanksOptions): Run {
       },
       checkpoint: checkpoint && {
         intervalMs: checkpoint.intervalMs,
-        save: (values) => world.jointly(() => checkpoint.save(values, first)),
+        save: (values) => world.jointly(() => checkpoint.save(ownPart(block, values), block.first)),
       },
     },
     { now: () => world.now, max: (x) => world.max(x), sum: (x) => world.sum(x) },
@@ -96,8 +100,8 @@ export async function solveBlock(world: World, block: Block, options: RanksOptio
   const start = await startOf(block, options);
   const stages = await stagesFor(block, options);
   const run = agreedRun(world, block, options);
-  const sizes = block.model ? rewardSizes(ownStates(block.model, block)) : new Float64Array(0);
-  const tolerance = toleranceOf(run.options, medianSize(world, sizes) ?? 1);
+  const sizes = block.model ? rewardSizes(heldStates(block.model, block)) : new Float64Array(0);
+  const tolerance = toleranceOf(run.options, medianSize(world, ownPart(block, sizes)) ?? 1);
   const { model, ends } = horizon ? { model: block.model, ends: undefined } : forTotal(world, block);
   const { problem, system } = scaleBlock(world, block, model);
   const solveOn = (session: Session, scaled: Problem) =>
@@ -108,13 +112,17 @@ export async function solveBlock(world: World, block: Block, options: RanksOptio
   const { backend, reason } = await placeRank(world, options);
   let session: Session | undefined;
   try {
-    session = await loadAcross(world, block.halo, backend, system);
+    session = await loadAcross(world, block, backend, system);
     const solution = await solveOn(session, problem);
     for (const known of ends ? [solution.values, solution.lower, solution.upper] : [])
       for (let state = 0; state < known.length; state++) if (ends![state]) known[state] = 0;
     const adapters = [...new Set(world.gather(backend.adapter))].join('; ');
     return {
       ...solution,
+      values: ownPart(block, solution.values),
+      lower: ownPart(block, solution.lower),
+      upper: ownPart(block, solution.upper),
+      policy: ownPart(block, solution.policy),
       status: judgeAll(world, solution, tolerance, problem.weights),
       criterion: horizon ? 'horizon' : 'total',
       solvedBy: { ...noneSolved(), backend: block.size.states },

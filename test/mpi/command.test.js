@@ -128,6 +128,14 @@ describeMpi(
       },
     );
 
+    test.each(['tandem', 'grid'])('on %s, two ranks need about the sweeps of one', async (family) => {
+      const args = ['--family', family, '--threads', '1', '--tolerance', '1e-3'];
+      const [one, two] = [await answerOn(on(1), args), await answerOn(on(2), args)];
+      expectOverlap(one, two);
+      // Blocks that do not overlap need 1.5 times as many.
+      expect(two.sweeps).toBeLessThan(1.35 * one.sweeps);
+    });
+
     test('PETSc files, weights and terminal values are read by block', async () => {
       const path = scratch({
         'P.bin': petsc(P.flat()),

@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { Uint8ArrayReader, Uint8ArrayWriter, ZipReader } from '@zip.js/zip.js';
 import { expect, test } from 'vitest';
@@ -5,10 +6,11 @@ import { writeResult } from '../../src/formats/index.js';
 import { createModel, solve } from '../../src/node/index.js';
 import { exactOf, randomTabled, tabled } from '../formula/tabled.js';
 import { times } from '../solver/models.js';
+import { scratch } from '../support/cli.js';
 import { brokenPromises, toArrays } from '../support/oracle.js';
 import { seeded } from '../support/random.js';
 import { ratio } from '../support/rational.js';
-import { describeMpi, joined, mpis, runTasks } from './support.js';
+import { describeMpi, DIST, joined, launch, mpis, runTasks } from './support.js';
 
 /** A ring on which each state may step on or stay. */
 function ring(stateCount, discount = ratio(99, 100)) {
@@ -40,7 +42,7 @@ const lopsided = toArrays({
 const REFUSALS = [
   [
     { arrays: changed('probabilities', 21, 0.5) },
-    /^In rows\(6, 9\): At state 7, action 0: the probabilities sum to 0.83/,
+    /^In rows\(5, 9\): At state 7, action 0: the probabilities sum to 0.83/,
   ],
   [
     { arrays: changed('targets', 14, 9) },
@@ -141,6 +143,41 @@ describeMpi(
   { long: true },
 );
 
+describeMpi(
+  'a program',
+  () => {
+    const run = (code, cwd) =>
+      launch({ ranks: 2, cwd }, [
+        '--input-type=module',
+        '--eval',
+        code.replace('wessels/mpi', `${DIST}/mpi.js`),
+      ]).done;
+
+    test('of the manual prints what the page says, and needs no close', async () => {
+      const [, code] = /^```mjs\n(.*?)^```/ms.exec(readFileSync('docs/mpi.md', 'utf8'));
+      const path = scratch();
+      const { status, stdout } = await run(code, path());
+      expect([status, stdout.trim(), readdirSync(path())]).toEqual([
+        0,
+        /\/\/ (converged.*)/.exec(code)[1],
+        ['walk.npz'],
+      ]);
+    });
+
+    test.each([
+      ['ends', '', 'the call is "solve" on rank 0 and "close" on rank 1'],
+      ['throws', "throw new Error('its own error')", 'its own error'],
+    ])('that %s early on one rank does not leave the other waiting', async (_, code, message) => {
+      const { status, stderr } = await run(`
+        import { openRanks } from 'wessels/mpi';
+        const ranks = await openRanks();
+        if (ranks.rank === 0) await ranks.solve({}); else { ${code} }`);
+      expect([status, stderr]).toEqual([1, expect.stringContaining(message)]);
+    });
+  },
+  { long: true },
+);
+
 describeMpi('wessels/mpi', () => {
   // One job does all, to save the time of starting it, and to show that ranks go on after an error.
   test.each(mpis)('on %s, errors, limits and files are those of all ranks together', async (mpi) => {
@@ -176,12 +213,14 @@ describeMpi('wessels/mpi', () => {
     // A heavy state is a ninth of a block, and cannot be split.
     expect(Math.max(...work) / (work.reduce((a, b) => a + b) / 3)).toBeLessThan(1 + 1 / 9);
     for (const { asked, result } of of.balanced) {
-      expect(asked.pop()).toEqual([result.first, result.last]);
-      expect(Math.max(...asked.map(([first, last]) => last - first))).toBeLessThan(10);
+      const [first, last] = asked.pop();
+      expect([first <= result.first, last >= result.last]).toEqual([true, true]);
+      expect(last - first).toBeLessThanOrEqual(2 + (17 / 16) * (result.last - result.first));
+      expect(Math.max(...asked.map(([from, to]) => to - from))).toBeLessThan(10);
     }
 
     expect(joined(of.noted).notices).toEqual([
-      expect.stringMatching(/^In the block of states 6 to 8: Normalised 1 row .* state 7/),
+      expect.stringMatching(/^Among states 5 to 8: Normalised 1 row .* state 7/),
     ]);
 
     // The tolerance's floor is a median over all ranks: that of one block would be a billion times off.

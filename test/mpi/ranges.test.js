@@ -22,24 +22,23 @@ const open = (files, options = {}) =>
     options,
   );
 
-/** Reads the ranges one after the other, with the tallies that their ranks would have agreed on. */
-async function readRanges(files, starts) {
+/** Reads the ranges one after the other, each with a margin, and with the tallies that their ranks would have agreed on. */
+async function readRanges(files, starts, margin = 0) {
   const reader = await open(files);
+  const { stateCount } = reader;
   const [totals, before, parts] = [[], [], []];
-  await reader.read(
-    0,
-    reader.stateCount,
-    reader.rewards[0],
-    (total) => (totals.push(total), { before: 0, total }),
-  );
+  const tallyAll = (total) => (totals.push(total), { before: 0, total });
+  await reader.read(0, stateCount, reader.rewards[0], { first: 0, last: stateCount, tally: tallyAll });
   for (const [n, last] of starts.slice(1).entries()) {
     let call = -1;
     const tally = (count) => {
       before[++call] = (before[call] ?? 0) + count;
       return { before: before[call] - count, total: totals[call] };
     };
-    const part = await reader.read(starts[n], last, reader.rewards[0], tally);
-    parts.push({ ...part, first: starts[n], work: await reader.work(starts[n], last) });
+    const first = starts[n];
+    const [from, to] = [Math.max(0, first - margin), Math.min(stateCount, last + margin)];
+    const part = await reader.read(from, to, reader.rewards[0], { first, last, tally });
+    parts.push({ ...part, from, to, work: await reader.work(first, last) });
   }
   return parts;
 }
@@ -85,8 +84,9 @@ async function expectSame(files, random) {
   );
   const count = whole.stateOffsets.length - 1;
   const starts = [0, ...times(3, () => between(random, 0, count)).sort((a, b) => a - b), count];
-  const parts = await readRanges(files, starts);
-  expect(parts.map(withoutLoops).flatMap(statesOf)).toEqual(statesOf({ ...whole, reward: whole.rewards[0] }));
+  const parts = await readRanges(files, starts, between(random, 0, 1));
+  const states = statesOf({ ...whole, reward: whole.rewards[0] });
+  for (const part of parts) expect(statesOf(withoutLoops(part))).toEqual(states.slice(part.from, part.to));
   return { parts, whole };
 }
 

@@ -57,7 +57,7 @@ export function describeMpi(title, body, { long = false } = {}) {
 }
 
 /** Starts Node with these arguments on each rank. `done` resolves with the job's exit status and all that it printed. */
-export function launch({ mpi = mpis[0], ranks, transport, env }, args) {
+export function launch({ mpi = mpis[0], ranks, transport, env, cwd }, args) {
   if (!existsSync(`${DIST}/mpi.js`)) throw new Error(`${DIST}/mpi.js is missing: run "npm run build" first.`);
   const launcher = LAUNCHERS[mpi](transport);
   const child = spawn(launcher.command, [...launcher.args, '-np', String(ranks), process.execPath, ...args], {
@@ -68,6 +68,7 @@ export function launch({ mpi = mpis[0], ranks, transport, env }, args) {
       WESSELS_MPI_WAIT: 'sleep',
       ...env,
     },
+    cwd,
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   onTestFinished(() => void child.kill());

@@ -1,5 +1,5 @@
 import type { Block } from '../../mpi/blocks/block.js';
-import { holderOf, type Span } from '../../mpi/blocks/partition.js';
+import { holderOf, lengthOf, type Span } from '../../mpi/blocks/partition.js';
 import { piecesOf } from '../../mpi/output.js';
 import { lead } from '../../mpi/world/errands.js';
 import type { World } from '../../mpi/world/world.js';
@@ -13,14 +13,15 @@ export class SharedCheckpoint {
     private readonly file: CheckpointFile | undefined,
   ) {}
 
-  /** The values of this rank's states, or undefined if there is no file yet. */
+  /** The values of the states that this rank holds, with 0 for copies; or undefined if there is no file yet. */
   async load(): Promise<Float64Array | undefined> {
     const { world, block, file } = this;
     const { starts } = block;
-    const own = new Float64Array(block.last - block.first);
+    const own = new Float64Array(lengthOf(block.held));
     const exists = await lead(
       world,
-      ({ values, first }: { values: Float64Array; first: number }) => own.set(values, first - block.first),
+      ({ values, first }: { values: Float64Array; first: number }) =>
+        own.set(values, first - block.held.first),
       (ask) =>
         file!.read(block.size.states, (piece, start) => {
           for (let first = start, end; first < start + piece.length; first = end) {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Block } from '../../mpi/blocks/block.js';
+import { ownPart, ownRows, type Block } from '../../mpi/blocks/block.js';
+import { lengthOf, type Span } from '../../mpi/blocks/partition.js';
 import { lead } from '../../mpi/world/errands.js';
 import type { World } from '../../mpi/world/world.js';
 import { sha256 } from '../fingerprint.js';
@@ -15,17 +16,19 @@ interface Request {
 }
 
 /** A piece of a block's array, as it stands in the whole model's. Numbers past 32 bits wrap, which a digest can bear. */
-function pieceOf(
-  { model, numbers, first, last }: Block,
-  { name, at, shift }: Request,
-): Uint32Array | Float64Array {
+function pieceOf(block: Block, { name, at, shift }: Request): Uint32Array | Float64Array {
+  const { model, numbers } = block;
   if (!model) return new Uint32Array(0);
-  const cut = <T extends Uint32Array | Float64Array>(array: T) => array.subarray(at, at + PIECE_LENGTH) as T;
-  if (name === 'probabilities' || name === 'rewards') return cut(model[name]);
-  if (name === 'targets') return cut(model.targets).map((target) => numbers[target]);
-  const ends =
-    name === 'stateOffsets' ? model.stateOffsets.subarray(1, last - first + 1) : model.rowOffsets.subarray(1);
-  return cut(ends).map((offset) => offset + shift);
+  const { rows, transitions } = ownRows(block);
+  const cut = <T extends Uint32Array | Float64Array>(array: T, { first, last }: Span) =>
+    array.subarray(first + at, Math.min(last, first + at + PIECE_LENGTH)) as T;
+  if (name === 'probabilities') return cut(model.probabilities, transitions);
+  if (name === 'rewards') return cut(model.rewards, rows);
+  if (name === 'targets') return cut(model.targets, transitions).map((target) => numbers[target]);
+  if (name === 'rowOffsets')
+    return cut(model.rowOffsets.subarray(1), rows).map((end) => end - transitions.first + shift);
+  const ends = ownPart(block, model.stateOffsets.subarray(1));
+  return cut(ends, { first: 0, last: ends.length }).map((end) => end - rows.first + shift);
 }
 
 /**
@@ -38,9 +41,10 @@ export async function fingerprintAcross(
   family?: string,
 ): Promise<Buffer | undefined> {
   const { model, size } = block;
+  const { rows, transitions } = ownRows(block);
   const counts = world.gather({
-    stateOffsets: model?.rewards.length ?? 0,
-    rowOffsets: model?.targets.length ?? 0,
+    stateOffsets: lengthOf(rows),
+    rowOffsets: lengthOf(transitions),
     fades: !!model?.rowMasses,
   });
   const settings = [block.discount, Number(block.minimize), 0, Number(counts.some(({ fades }) => fades))];

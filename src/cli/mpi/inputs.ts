@@ -47,21 +47,26 @@ async function randomFile(name: string, handle: FileHandle): Promise<RandomFile>
   };
 }
 
-async function readBlock(world: World, names: string[], flags: Flags): Promise<Block> {
+async function readBlock(world: World, names: string[], flags: Flags, overlaps: boolean): Promise<Block> {
   const handles: FileHandle[] = [];
   try {
     for (const name of names) handles.push(await open(name));
     const files = await Promise.all(names.map((name, n) => randomFile(name, handles[n])));
     const options = readOptions(flags);
-    return await loadBlock(world, fileSource(world, await openRanges(files, options), options));
+    return await loadBlock(world, fileSource(world, await openRanges(files, options), options), { overlaps });
   } finally {
     await Promise.all(handles.map((handle) => handle.close()));
   }
 }
 
-/** The numbers of a block's states, from a file that has one for every state. */
+/** The numbers of the states that a rank holds, from a file that has one for every state. */
 export async function readNumbers(path: string, block: Block, flags: Flags): Promise<Float64Array> {
-  const { first, last, model, numbers, size } = block;
+  const {
+    held: { first, last },
+    model,
+    numbers,
+    size,
+  } = block;
   if (!model) return new Float64Array(0);
   const { encoding, decimalMark, sizeLimit } = readOptions(flags);
   const own = { stateCount: last - first, states: model.states === numbers ? undefined : model.states };
@@ -74,14 +79,20 @@ export async function readNumbers(path: string, block: Block, flags: Flags): Pro
 }
 
 /** This rank's block of the family or the files, with its weights. */
-export async function loadOwnBlock(world: World, { files }: ModelSource, flags: Flags): Promise<Block> {
+export async function loadOwnBlock(
+  world: World,
+  { files }: ModelSource,
+  flags: Flags,
+  overlaps: boolean,
+): Promise<Block> {
   const { family, size, discount, weights } = flags;
   const block = await (family
-    ? loadBlock(world, familySource(FAMILIES[family].rows(size, discount)))
+    ? loadBlock(world, familySource(FAMILIES[family].rows(size, discount)), { overlaps })
     : readBlock(
         world,
         files.map(({ name }) => name),
         flags,
+        overlaps,
       ));
   return weights === undefined ? block : weigh(world, block, await readNumbers(weights, block, flags));
 }

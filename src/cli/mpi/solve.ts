@@ -1,7 +1,12 @@
 import { InputError } from '../../errors.js';
 import { flagOf } from '../../formats/options.js';
 import { requireAlike, type Block } from '../../mpi/blocks/block.js';
-import { checkRanksOptions, refuseGraphCriteria, type RanksOptions } from '../../mpi/options.js';
+import {
+  checkRanksOptions,
+  gainsFromOverlap,
+  refuseGraphCriteria,
+  type RanksOptions,
+} from '../../mpi/options.js';
 import { namesOf, streamResult, TABLE_FORMATS } from '../../mpi/output.js';
 import { solveBlock } from '../../mpi/solve.js';
 import type { World } from '../../mpi/world/world.js';
@@ -90,7 +95,7 @@ async function run(world: World, paths: string[], flags: Flags, terminal: Termin
   const saves = await plan(checkpoint, source.inputs);
   const output = await plan(out, [...source.inputs, checkpoint]);
 
-  const block: Block = await loadOwnBlock(world, source, flags);
+  const block: Block = await loadOwnBlock(world, source, flags, gainsFromOverlap(asked));
   const saved = checkpoint ? await openCheckpoint(world, block, saves, flags, terminal) : undefined;
   const timeLimitMs = asked.timeLimitMs && world.poll([source.timeLeftMs()!]).min();
   const result = await solveBlock(world, block, { ...asked, ...saved, timeLimitMs });

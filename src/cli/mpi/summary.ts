@@ -11,8 +11,10 @@ import { SHOWN_STATES, type Facts } from '../summary.js';
 export function gatherFacts(world: World, title: string, block: Block, result: BlockResult): Facts {
   const { first, last, size, minimize, discount, hasWeights } = block;
   const names = namesOf(block);
-  const initial = Array.prototype.slice.call(block.model?.initialStates ?? [], 0, SHOWN_STATES) as number[];
-  const initialStates = world.gather(initial.map((state) => first + state)).flat();
+  const initial = Array.from(block.model?.initialStates ?? [], (state) => block.held.first + state);
+  const initialStates = world
+    .gather(initial.filter((state) => state >= first && state < last).slice(0, SHOWN_STATES))
+    .flat();
   const own = shownStates({ stateCount: size.states, initialStates }, SHOWN_STATES).map(({ index, mark }) => {
     if (index < first || index >= last) return undefined;
     const state = index - first;

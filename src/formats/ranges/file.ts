@@ -34,6 +34,13 @@ export interface RangeContent extends Pick<
 /** Adds up one number from each process: over those that read earlier states, and over all. All must call it. */
 export type Tally = (count: number) => { before: number; total: number };
 
+/** The states of a range that no other process counts, and the way to count them. These parts cover all states in order. */
+export interface Share {
+  first: number;
+  last: number;
+  tally: Tally;
+}
+
 /** A model's files, of which only the headers have been read. */
 export interface RangeReader {
   /** For messages. */
@@ -43,8 +50,8 @@ export interface RangeReader {
   rewards: Reward[];
   /** The states, rows and transitions of a range, together. */
   work(first: number, last: number): Promise<number>;
-  /** Reads a range, which may be empty, with one of `rewards`. The processes' ranges must cover all states in order. */
-  read(first: number, last: number, reward: Reward | undefined, tally: Tally): Promise<RangeContent>;
+  /** Reads a range, which may be empty, with one of `rewards`. */
+  read(first: number, last: number, reward: Reward | undefined, share: Share): Promise<RangeContent>;
 }
 
 /** The most states, rows or transitions of a whole model: what a number holds exactly. */

@@ -11,7 +11,7 @@ import {
   targetArray,
   type RandomFile,
   type RangeReader,
-  type Tally,
+  type Share,
 } from './file.js';
 
 /** A matrix of which the header has been read. `size` is that of its integers. */
@@ -65,14 +65,16 @@ async function countEntries({ source, size }: Matrix, first: number, last: numbe
 }
 
 /** The file gives only each row's length, so where these rows' entries lie follows from the earlier ranges' counts. */
-async function readSparse(matrix: Matrix, first: number, last: number, tally: Tally): Promise<Band> {
+async function readSparse(matrix: Matrix, first: number, last: number, share: Share): Promise<Band> {
   const { source, size, rows, columns, entries } = matrix;
   const offsets = new Uint32Array(last - first + 1);
   const count = await countEntries(matrix, first, last, offsets);
-  const { before, total } = tally(count);
+  checkCapacity({ states: 0, rows: last - first, transitions: count });
+  const skipped = offsets[share.first - first];
+  const { before: earlier, total } = share.tally(offsets[share.last - first] - skipped);
+  const before = earlier - skipped;
   if (total !== entries)
     throw refusal(source.name, `the header declares ${entries} entries, but the rows have ${total}`);
-  checkCapacity({ states: 0, rows: last - first, transitions: count });
   const [indices, values] = [targetArray(columns, count), new Float64Array(count)];
   const indicesAt = size * (HEADER_INTEGERS + rows);
   await eachBatch(source, { at: indicesAt + size * before, count, size }, (view, length, done) => {
@@ -113,12 +115,12 @@ async function readDense({ source, size, columns }: Matrix, first: number, last:
   return { offsets, indices: indices.finish(), values: values.finish() };
 }
 
-function readBand(matrix: Matrix, first: number, last: number, tally: Tally): Promise<Band> {
-  return matrix.entries === DENSE ? readDense(matrix, first, last) : readSparse(matrix, first, last, tally);
+function readBand(matrix: Matrix, first: number, last: number, share: Share): Promise<Band> {
+  return matrix.entries === DENSE ? readDense(matrix, first, last) : readSparse(matrix, first, last, share);
 }
 
-async function readRewards(g: Matrix, first: number, last: number, tally: Tally): Promise<Float64Array> {
-  const { offsets, indices, values } = await readBand(g, first, last, tally);
+async function readRewards(g: Matrix, first: number, last: number, share: Share): Promise<Float64Array> {
+  const { offsets, indices, values } = await readBand(g, first, last, share);
   const source = { name: first ? `${g.source.name}, counting from row ${first}` : g.source.name };
   return rewardsOf({
     source,
@@ -141,15 +143,16 @@ export async function openPetsc(files: RandomFile[], options: ReadOptions): Prom
       const entries = p.entries === DENSE ? 0 : await countEntries(p, first * actions, last * actions);
       return (last - first) * (1 + actions) + entries;
     },
-    async read(first, last, named, tally) {
+    async read(first, last, named, share) {
       checkCapacity({ states: last - first, rows: (last - first) * actions, transitions: 0 });
-      const { offsets, indices, values } = await readBand(p, first * actions, last * actions, tally);
+      const rows = { ...share, first: share.first * actions, last: share.last * actions };
+      const { offsets, indices, values } = await readBand(p, first * actions, last * actions, rows);
       return {
         stateOffsets: evenOffsets(last - first, actions),
         rowOffsets: offsets,
         targets: indices,
         probabilities: values,
-        reward: named && { ...named, rows: await readRewards(g!, first, last, tally) },
+        reward: named && { ...named, rows: await readRewards(g!, first, last, share) },
         notices,
         placeOf: (row) => `${p.source.name}, row ${first * actions + row}`,
       };

@@ -1,6 +1,7 @@
 import type { Session, Vector } from '../../backends/backend.js';
 import { platform } from '../../platform.js';
 import type { Halo } from '../blocks/halo.js';
+import type { Overlap } from '../blocks/overlap.js';
 import { POLL_NUMBERS, type World } from '../world/world.js';
 
 /** Signals reach a rank only when its event loop has a turn, and waiting in MPI gives it none. */
@@ -21,6 +22,7 @@ export class Link {
   constructor(
     readonly world: World,
     private readonly halo: Halo,
+    private readonly overlap: Overlap | undefined,
     private readonly session: Session | undefined,
   ) {}
 
@@ -68,6 +70,12 @@ export class Link {
     await this.send(vector);
     const entries = this.halo.finish().slice();
     await this.own(({ ghosts }) => ghosts!.put(vector, () => entries));
+  }
+
+  /** Gives the copies their owners' entries, after work in which the two can come out differently. */
+  align(vector: Gathered): void {
+    const ghosts = this.world.hasFailed ? undefined : this.session?.ghosts;
+    this.overlap?.align(({ first, last }) => ghosts?.view!(vector, first, last) ?? []);
   }
 
   /** w and ξ travel as the bits that are held, so they mean the same elsewhere only on the same scale. */

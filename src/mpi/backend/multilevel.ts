@@ -32,12 +32,14 @@ export class RanksLevels implements Levels {
 
   ascend(level: number, from: Vector, to: Vector): void {
     this.link.queueOwn(({ search }) => search.levels!.ascend(level, from, to));
+    if (level === 0) this.link.queue(() => this.link.align(to));
   }
 }
 
 /** Each rank settles its own states against its ghosts' values of the last sweep. */
 export class RanksSettling implements Settling {
   private settles = false;
+  private vector: Vector = 0;
 
   /** `share` is the rank's part of all states. */
   constructor(
@@ -48,6 +50,7 @@ export class RanksSettling implements Settling {
   async begin(vector: Vector, swept: Vector, least: number): Promise<boolean> {
     const { link } = this;
     await link.drain();
+    this.vector = vector;
     this.settles = !!(await link.gathering(vector, ({ search }) =>
       search.settling?.begin(vector, swept, least),
     ));
@@ -61,6 +64,7 @@ export class RanksSettling implements Settling {
     await link.drain();
     const own = this.settles ? await link.own(({ search }) => search.settling!.advance(sweeps)) : undefined;
     const all = link.world.poll([this.share * (own?.sweeps ?? 0), Number(own?.isOver === false)]);
+    link.align(this.vector);
     return { sweeps: Math.min(sweeps, all.sum(0)), isOver: !all.max(1) };
   }
 }

@@ -20,7 +20,7 @@ const ADVANCE: Extremes<Advance> = { riseMax: 1, riseMin: -1, above: 1, below: 1
 const magnitudeOf = (values: Float64Array) =>
   values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
-/** The exact half over all ranks. The vectors that it takes and returns cover the rank's own states. */
+/** The exact half over all ranks. The vectors that it takes and returns cover the states that the rank holds. */
 export class RanksProof implements Proof {
   private hasGauge = false;
 
@@ -41,7 +41,10 @@ export class RanksProof implements Proof {
   async certify(request: CertifyRequest): Promise<Certificate> {
     const { link } = this;
     await link.drain();
+    // The proof is about one w and one ξ, so a copy must be its owner's entry to the last bit.
+    link.align('values');
     if (this.hasGauge) {
+      link.align('gauge');
       await link.settleGhosts('gauge');
       link.checkScale('gauge');
     }
@@ -55,6 +58,7 @@ export class RanksProof implements Proof {
     this.link.queueOwn(({ proof }) => proof.fold(into, vector, shift, reach));
   }
 
+  /** Blocks that take steps do not overlap. */
   async advance(count: number, reach: number, slack: number): Promise<Advance> {
     const { link } = this;
     await link.drain();

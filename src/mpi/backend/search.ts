@@ -49,6 +49,7 @@ export class RanksSearch implements Search {
 
   relax(from: Vector, to: Vector, backward: boolean): void {
     this.gathering(from, (search) => search.relax(from, to, backward));
+    this.link.queue(() => this.link.align(to));
   }
 
   fixPolicy(): void {
@@ -65,6 +66,7 @@ export class RanksSearch implements Search {
 
   precondition(from: Vector, to: Vector, damping?: number): void {
     this.link.queueOwn(({ search }) => search.precondition(from, to, damping));
+    this.link.queue(() => this.link.align(to));
   }
 
   combine(to: Vector, ...terms: Term[]): void {

@@ -7,6 +7,7 @@ import { describeState } from '../../model/names.js';
 import { fadeInto, fadesClearly } from '../../solver/criteria/ends.js';
 import type { World } from '../world/world.js';
 import type { Block } from './block.js';
+import { lengthOf } from './partition.js';
 
 /** Marks the own states all of whose rows may end or may lead to a marked state, as far as the marks so far allow. */
 function marker(model: AnyModel, own: number, marks: Mask): () => number {
@@ -37,11 +38,11 @@ function marker(model: AnyModel, own: number, marks: Mask): () => number {
   };
 }
 
-function requireEnding(world: World, { model, first, last, halo }: Block, ends: Mask): void {
+function requireEnding(world: World, { model, held, halo }: Block, ends: Mask): void {
   const marks = ends.slice();
-  const spread = model ? marker(model, last - first, marks) : () => 0;
+  const spread = model ? marker(model, lengthOf(held), marks) : () => 0;
   while (world.sum(spread())) halo.complete(marks);
-  const endless = marks.subarray(0, last - first).indexOf(0);
+  const endless = marks.subarray(0, lengthOf(held)).indexOf(0);
   if (endless < 0) return;
   throw new InputError(
     `From ${describeState(model!, endless)} some policy never ends, so the undiscounted total needs graph analysis, ` +

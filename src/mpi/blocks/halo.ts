@@ -21,8 +21,8 @@ export class Halo {
   private readonly transfer: Transfer;
   private isUnderWay = false;
 
-  /** `ghosts` are the model's numbers of the states that this rank needs, ascending. */
-  constructor(world: World, starts: Starts, ghosts: Float64Array) {
+  /** `ghosts` are the model's numbers of the states that this rank needs, ascending. In its arrays, its own begin at `ownFirst`. */
+  constructor(world: World, starts: Starts, ghosts: Float64Array, ownFirst: number) {
     const { library } = world;
     this.ghostCount = ghosts.length;
     const needs = new Float64Array(world.size);
@@ -40,6 +40,7 @@ export class Halo {
     this.incoming = new Float64Array(ghosts.length);
     world.poll();
     library.transfer(messagesOf(wanted, needs), messagesOf(this.exports, owes));
+    for (let n = 0; n < this.exports.length; n++) this.exports[n] += ownFirst;
     this.transfer = library.plan(messagesOf(this.outgoing, owes), messagesOf(this.incoming, needs));
   }
 
@@ -55,7 +56,7 @@ export class Halo {
     return this.incoming;
   };
 
-  /** Fills in the ghosts' part of an array that has the own states' entries. All ranks must have just polled. */
+  /** Fills in the ghosts' part of an array that has the held states' entries. All ranks must have just polled. */
   complete(entries: Float64Array | Uint8Array): void {
     this.exports.forEach((state, n) => (this.outgoing[n] = entries[state]));
     this.start();

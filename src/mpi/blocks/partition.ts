@@ -26,7 +26,9 @@ export const spanOf = (starts: Starts, rank: number): Span => ({
   last: starts[rank + 1],
 });
 
-/** The rank that holds a state. */
+export const lengthOf = ({ first, last }: Span): number => last - first;
+
+/** The rank that owns a state. */
 export function holderOf(starts: Starts, state: number): number {
   return starts.findLastIndex((start) => start <= state);
 }

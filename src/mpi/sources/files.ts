@@ -35,13 +35,13 @@ export function fileSource(world: World, reader: RangeReader, options: ReadOptio
   return {
     stateCount,
     work: ({ first, last }) => reader.work(first, last),
-    async load(span) {
+    async load(span, own) {
       const {
         reward: given,
         states: names,
         terminal,
         ...read
-      } = await reader.read(span.first, span.last, named, tally);
+      } = await reader.read(span.first, span.last, named, { ...own, tally });
       const { states: numbers, ...rows } = renumber(read, span, stateCount);
       const states = names ? Array.from(numbers, (number, state) => names[state] ?? number) : numbers;
       const rewards = given ? [overGhosts(given, numbers.length)] : [];

@@ -29,7 +29,7 @@ export interface RangeModel extends Omit<ModelSettings, 'weights'> {
   stateCount: number;
   /**
    * The rows of states `first` to `last - 1`, a range that is never empty. Each rank asks for some short ranges,
-   * to weigh the work, and then for its block.
+   * to weigh the work, and then for its block with a few states on each side.
    */
   rows(first: number, last: number): RangeRows | Promise<RangeRows>;
 }

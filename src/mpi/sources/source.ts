@@ -3,11 +3,11 @@ import type { Span, Work } from '../blocks/partition.js';
 
 /** Some states of a model, validated, in the numbers of `renumber`. */
 export interface Part {
-  /** Its states are the own ones and then the ghosts, which have no rows. It has no weights yet. */
+  /** Its states are the span's and then the ghosts, which have no rows. It has no weights yet. */
   model: AnyModel;
   /** The whole model's number of each of those states. */
   numbers: Float64Array;
-  /** Of the own states. */
+  /** Of the span's states. */
   weights?: ArrayLike<number>;
 }
 
@@ -16,6 +16,6 @@ export interface Source {
   stateCount: number;
   /** Absent if all states take the same work. */
   work?: Work;
-  /** All ranks call this together, each for its own block. An empty block has no part. */
-  load(span: Span): Promise<Part | undefined>;
+  /** All ranks call this together, each for a span that takes in its `own` block. An empty one has no part. */
+  load(span: Span, own: Span): Promise<Part | undefined>;
 }
