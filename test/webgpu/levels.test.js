@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { ONE } from '../../src/backends/backend.js';
+import { GpuLevels } from '../../src/backends/webgpu/levels/levels.js';
 import { tandemModel } from '../../src/families/index.js';
 import { solve } from '../../src/node/index.js';
 import { cycle } from '../../src/solver/methods/multilevel/cycle.js';
@@ -61,12 +62,17 @@ test.each([
   }),
 );
 
-test('auto takes the levels on tandem, and needs about as many sweeps as the CPU', async () => {
-  const model = tandemModel({ side: 40 });
-  const [cpu, gpu] = await Promise.all(
-    ['cpu', 'webgpu'].map((backend) => solve(model, { backend, tolerance: 0.1 })),
-  );
-  expect(gpu.status).toBe('converged');
-  expect(Math.abs(gpu.values[0] - cpu.values[0])).toBeLessThan(0.1);
-  expect(gpu.sweeps).toBeLessThan(1.5 * cpu.sweeps);
+test('auto takes the levels on tandem, and they save sweeps', async () => {
+  const model = tandemModel({ side: 48 });
+  const build = vi.spyOn(GpuLevels.prototype, 'build');
+  onTestFinished(() => build.mockRestore());
+  const options = { backend: 'webgpu', tolerance: 0.1 };
+  const [levelled, plain] = [
+    await solve(model, options),
+    await solve(model, { ...options, method: 'policy-iteration' }),
+  ];
+  expect([levelled.status, plain.status]).toEqual(['converged', 'converged']);
+  expect(Math.abs(levelled.values[0] - plain.values[0])).toBeLessThan(0.1);
+  expect(build).toHaveBeenCalled();
+  expect(levelled.sweeps).toBeLessThan(plain.sweeps);
 });
