@@ -85,7 +85,8 @@ export class Tables {
         for (let term = rowOffsets[row]; term < rowOffsets[row + 1]; term++) {
           leak -= shares[term] = probabilities[term] * rowFactors[row];
         }
-        this.leaks[place] = Math.max(0, leak);
+        // Only rounding is clamped: a transposed system's rows do sum to more than 1.
+        this.leaks[place] = leak > -(2 ** -30) ? Math.max(0, leak) : leak;
       }
     }
     this.textures.firstRows = this.uploadPlaces([stateCount + 1], this.firstRows, this.rowShape[0]);
