@@ -111,9 +111,13 @@ describe.each(FORMATS)('%s', (format) => {
 test.each([
   ['machine.mdp', 'csv', [/--discount 0.9/, /cannot hold the initial states/]],
   ['machine.mdp', 'drn', [/--discount 0.9/, /names of the states/, /rewards on transitions/]],
-  ['machine.mdp', 'umb', [/rewards on transitions/, /the discount or the names of the states: only wessels/]],
+  [
+    'machine.mdp',
+    'umb',
+    [/rewards on transitions/, /negative rewards/, /the discount or the names of the states: only wessels/],
+  ],
   ['machine.drn', 'csv', [/cannot hold the labels, state variables, initial states/]],
-  ['machine.drn', 'umb', []],
+  ['machine.drn', 'umb', [/negative rewards/]],
 ])('converting %s to %s says what is lost', async (name, format, notices) => {
   expect((await convertModel(sample(name), format)).notices).toEqual(
     notices.map((text) => expect.stringMatching(text)),
