@@ -9,11 +9,11 @@ const grid = modelFromFunctions({
   fading: true,
 });
 // At the values w, no action beats the grid by more than (0.9 − 0.5)·w.
-const delta = ([w]) => 0.4 * Math.max(w, 0);
+const delta = (w) => 0.4 * Math.max(w[0], 0);
 
-for (const [claim, rho] of [
-  ["the grid's own ρ, a false claim", 0.5],
-  ['the true ρ', 0.9],
+for (const { claim, rho } of [
+  { claim: "the grid's own ρ, a false claim", rho: 0.5 },
+  { claim: 'the true ρ', rho: 0.9 },
 ]) {
   const { lower, upper } = await solveOnGrid(grid, { rho, delta });
   console.log(`${claim}: from ${lower[0].toFixed(2)} to ${upper[0].toFixed(2)}`);

@@ -4,7 +4,7 @@ import { concaveMaximizer, modelFromFunctions, solveOnGrid, solveWithMaximizer }
 
 const business = {
   states: ['open'],
-  step: (state, a) => ({ reward: 0.75 - a * a, next: [[state, a]] }),
+  step: (state, a) => ({ reward: 0.75 - a * a, next: new Map([[state, a]]) }),
   discount: 0.9,
   fading: true,
 };

@@ -2,8 +2,9 @@
 import { actionValues, evaluatePolicy, modelFromDense, solve } from 'wessels';
 
 const fire = 0.1;
+const ages = ['young', 'grown', 'old'];
 const model = modelFromDense({
-  states: ['young', 'grown', 'old'],
+  states: ages,
   actions: ['wait', 'cut'],
   // prettier-ignore
   probabilities: [
@@ -19,7 +20,7 @@ const best = await solve(model, { tolerance: 1e-9 });
 const { values: q } = actionValues(model, best);
 const rule = await evaluatePolicy(model, (age) => (age === 'old' ? 'cut' : 'wait'), { tolerance: 1e-9 });
 
-model.states.forEach((age, state) => {
+ages.forEach((age, state) => {
   const cutNow = q[model.stateOffsets[state] + 1];
   console.log(
     `${age}: ${best.policyAt(age)}, worth ${best.at(age).value.toFixed(3)}; ` +

@@ -1,26 +1,7 @@
-import { execFile } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
-
-const pages = [
-  'README.md',
-  ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : [])),
-];
-const read = (page) => readFileSync(page, 'utf8');
-
-/** Each `js` block, with the `text` block directly after it, which is what it prints. */
-const programs = pages.flatMap((page) =>
-  Array.from(
-    read(page).matchAll(/^```js\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?/gms),
-    ([, code, output], n) => ({
-      name: `${page}, program ${n + 1}`,
-      code,
-      output,
-    }),
-  ),
-);
+import { pages, printedBy, programs, read } from './support/programs.js';
 
 function anchorsOf(page) {
   const slug = ([, title]) =>
@@ -32,12 +13,16 @@ function anchorsOf(page) {
 }
 
 test('the README shows a program with its output', () => {
-  expect(programs[0]).toMatchObject({ name: 'README.md, program 1', output: expect.any(String) });
+  expect(programs[0]).toMatchObject({ name: 'README.md, program 1', output: expect.stringMatching(/\d/) });
 });
 
-test.each(programs)('$name prints what the page says', async ({ code, output }) => {
-  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', code]);
-  expect(stdout).toBe(output ?? '');
+test.each(programs)('$name prints what the page says', async ({ name, code, output }) => {
+  // The tutorial writes a report. Within the repository, "wessels" still names the build.
+  const folder = name === 'docs/tutorial.md' ? 'build/tutorial' : undefined;
+  if (folder) mkdirSync(folder, { recursive: true });
+  const began = Date.now();
+  expect(await printedBy(code, folder)).toBe(output);
+  if (folder) expect(statSync(join(folder, 'inventory.html')).mtimeMs).toBeGreaterThan(began - 2000);
 });
 
 describe.each(pages)('%s', (page) => {

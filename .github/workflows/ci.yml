@@ -18,13 +18,17 @@ jobs:
         with:
           node-version: 20
           cache: npm
-      # The corpus may not be committed. The secret is the address of a .tar.gz with answers.json at its top.
+      # Other people's models may not be committed. The secret is the address of a .tar.gz that holds the folders
+      # corpus/ and qvbs/. A fork has no secret, and runs all other tests.
       - name: Fetch the corpus
         env:
           CORPUS_URL: ${{ secrets.WESSELS_CORPUS_URL }}
         run: |
-          mkdir "$RUNNER_TEMP/corpus"
-          curl -fsSL "${CORPUS_URL:?Set the secret WESSELS_CORPUS_URL}" | tar -xz -C "$RUNNER_TEMP/corpus"
+          if [ -z "$CORPUS_URL" ]; then
+            echo "::notice::Skipped the tests on the corpus and the benchmark set: the secret WESSELS_CORPUS_URL is not set."
+            echo "WESSELS_CORPUS=none" >> "$GITHUB_ENV"
+          else
+            curl -fsSL "$CORPUS_URL" | tar -xz -C "$RUNNER_TEMP"
+            echo "WESSELS_CORPUS=$RUNNER_TEMP/corpus" >> "$GITHUB_ENV"
+          fi
       - run: bash .ci/run
-        env:
-          WESSELS_CORPUS: ${{ runner.temp }}/corpus

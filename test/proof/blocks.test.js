@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { graphOf } from '../../src/model/graph/graph.js';
 import { finish } from '../../src/model/graph/steps.js';
 import { withInherited } from '../../src/solver/components/inherited.js';
+import { inLaps } from '../../src/solver/components/laps.js';
 import { carriedGap, solveOnBackend } from '../../src/solver/components/on-backend.js';
 import { OUTSIDE, RowReader } from '../../src/solver/components/row-reader.js';
 import { scalesFrom } from '../../src/solver/components/scales.js';
@@ -264,7 +265,7 @@ test('what the bounds beyond a block lack is taken off once', () =>
   }));
 
 test('the bounds of a solve in scales come back outward, with what rounding left of a reward', async () => {
-  const engine = await Engine.open({ backend: 'cpu' }, 0);
+  const engine = await Engine.open({ backend: 'cpu' });
   await forSeeds(40, async (random) => {
     const made = randomBlock(random, { error: 0, spread: 2 ** -45 });
     const sizes = new Float64Array(made.block.size).fill(awkward(random) * 2 ** between(random, -500, 500));
@@ -298,4 +299,25 @@ test('stages in intervals keep the error of the terminal values', () =>
       stagesInIntervals(model, { horizon: 1, terminalValues: Float64Array.of(terminal) }),
     );
     for (const side of SIDES) expectWithin(meant(terminal, side), lower[0], upper[0]);
+  }));
+
+test('a lap encloses each value', () =>
+  forSeeds(100, (random) => {
+    const [{ next }, error, reward] = [randomRow(random), pickError(random), awkward(random)];
+    const last = pick(random, [awkward(random), 7 * LEAST]);
+    const block = blockOf(
+      [
+        [{ low: last, high: last, next: [] }],
+        [{ low: reward * last, high: reward * last, next: next.map(([, p]) => [0, p]) }],
+      ],
+      error,
+    );
+    const aim = { least: 0, most: 1, slack: Float64Array.of(0.5, 0.5), relative: 0, inherited: 0 };
+    const { lower, upper } = finish(inLaps(block, aim));
+    for (const side of SIDES)
+      expectWithin(
+        extremeOf({ reward: 0, next }, [0, last], error, side).add(reward * last),
+        lower[1],
+        upper[1],
+      );
   }));

@@ -177,7 +177,7 @@ async function iterate<State, Action>(
  * Solves a model whose actions are of any type and number, on the CPU, with a maximiser that finds a nearly best
  * one. Read the policy with `policyAt`. The bounds rest on your claims: `rho`, and the maximiser's gaps.
  */
-export async function solveWithMaximizer<State, Action>(
+export async function solveWithMaximizer<State, Action = number>(
   given: MaximizerModel<State, Action>,
   options: MaximizerOptions = {},
 ): Promise<Result<State, Action>> {
