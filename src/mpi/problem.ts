@@ -31,6 +31,7 @@ export function scaleBlock(
       rewardBound: all.max(2),
       flow: all.sum(4) / block.size.states,
     },
-    system: own && { ...own.system, rewardScale },
+    // Not a copy, which would compute the arrays that the system makes only on demand.
+    system: own && Object.assign(own.system, { rewardScale }),
   };
 }

@@ -2,10 +2,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { Uint8ArrayReader, Uint8ArrayWriter, ZipReader } from '@zip.js/zip.js';
 import { expect, test } from 'vitest';
+import { tandemModel } from '../../src/families/index.js';
 import { writeResult } from '../../src/formats/index.js';
 import { createModel, solve } from '../../src/node/index.js';
 import { exactOf, randomTabled, tabled } from '../formula/tabled.js';
 import { times } from '../solver/models.js';
+import { backends } from '../support/backends.js';
 import { scratch } from '../support/cli.js';
 import { brokenPromises, toArrays } from '../support/oracle.js';
 import { seeded } from '../support/random.js';
@@ -138,6 +140,23 @@ describeMpi(
         const error = { name: 'BackendError', code, message: expect.stringMatching(/^On rank 1: /) };
         expect(outcomes.shift()).toEqual([{ error }, { error }]);
       }
+    });
+  },
+  { long: true },
+);
+
+describeMpi(
+  'blocks with different numbers of levels',
+  () => {
+    test.each(backends)('are solved on %s', async (backend) => {
+      const model = tandemModel({ side: 40 });
+      const task = { arrays: model, options: { backend, blocks: [0, 20, 20, 1600], tolerance: 1 } };
+      const result = joined((await runTasks({ ranks: 3 }, [task]))[0]);
+      const { lower, upper } = await solve(model, { backend: 'cpu' });
+      expect(result.status).toBe('converged');
+      expect(
+        result.lower.filter((low, state) => low > upper[state] || result.upper[state] < lower[state]),
+      ).toEqual([]);
     });
   },
   { long: true },

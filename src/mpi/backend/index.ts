@@ -22,9 +22,10 @@ export async function loadAcross(
   let own: Session | undefined;
   const dispose = () => [own, overlap].forEach((held) => held?.dispose());
   try {
-    own =
-      system &&
-      (await backend.load({ ...system, border: { ghostCount, exports, interior: interiorOf(system) } }));
+    if (system) {
+      const border = { ghostCount, exports, interior: interiorOf(system) };
+      own = await backend.load(Object.assign(system, { border }));
+    }
     const link = new Link(world, halo, overlap, own);
     const search = new RanksSearch(link, own?.search, lengthOf(block) / block.size.states);
     return { search, proof: new RanksProof(link), dispose };

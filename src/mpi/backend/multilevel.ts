@@ -5,6 +5,8 @@ import type { Link } from './link.js';
 
 /** Each rank has levels of its own, as each of a backend's memories has. One with fewer skips the deeper visits. */
 export class RanksLevels implements Levels {
+  private depth = 1;
+
   constructor(
     private readonly link: Link,
     private readonly known: (scalar: Scalar) => Promise<number>,
@@ -14,6 +16,7 @@ export class RanksLevels implements Levels {
     const { link } = this;
     await link.drain();
     const own = (await link.own(({ search }) => search.levels!.build())) ?? [];
+    this.depth = Math.max(1, own.length);
     const sizes = Array.from({ length: link.world.max(own.length) }, (_, level) => own[level] ?? 0);
     // What a visit costs goes by the largest block.
     return link.greatest(sizes.length, sizes);
@@ -27,11 +30,12 @@ export class RanksLevels implements Levels {
   }
 
   descend(level: number, resumes: boolean, from: Vector, to: Vector): void {
-    this.link.queueOwn(({ search }) => search.levels!.descend(level, resumes, from, to));
+    if (level < this.depth)
+      this.link.queueOwn(({ search }) => search.levels!.descend(level, resumes, from, to));
   }
 
   ascend(level: number, from: Vector, to: Vector): void {
-    this.link.queueOwn(({ search }) => search.levels!.ascend(level, from, to));
+    if (level < this.depth) this.link.queueOwn(({ search }) => search.levels!.ascend(level, from, to));
     if (level === 0) this.link.queue(() => this.link.align(to));
   }
 }
