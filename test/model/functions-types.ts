@@ -2,6 +2,7 @@
 import { modelFromFunctions, solve, type Model, type ModelFunctions, type Step } from '../../src/index.js';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+type Explored<State, Action> = Model<State, Action> & { readonly states: readonly State[] };
 const check = <Holds extends true>(): Holds | void => {};
 
 const step = (jobs: number, speed: string) => {
@@ -13,20 +14,21 @@ const step = (jobs: number, speed: string) => {
   return { reward: -jobs - cost, next };
 };
 const apart = modelFromFunctions({ states: [0], actions: () => ['slow', 'fast'], step, discount: 0.99 });
-check<Same<typeof apart, Model<number, 'slow' | 'fast'>>>();
+check<Same<typeof apart, Explored<number, 'slow' | 'fast'>>>();
+for (const jobs of apart.states) check<Same<typeof jobs, number>>();
 const { action } = (await solve(apart)).at(5);
 check<Same<typeof action, 'slow' | 'fast' | undefined>>();
 
 const narrow = (jobs: number, speed: 'slow' | 'fast') => step(jobs, speed);
 const named = modelFromFunctions({ states: [0], actions: () => ['slow', 'fast'], step: narrow });
-check<Same<typeof named, Model<number, 'slow' | 'fast'>>>();
+check<Same<typeof named, Explored<number, 'slow' | 'fast'>>>();
 
 const inline = modelFromFunctions({
   states: ['fit'],
   actions: (state) => (state === 'fit' ? ['work'] : ['care', 'repair']),
   step: (_, chosen) => ({ next: [[chosen === 'work' ? 'worn' : 'fit', 1]] }),
 });
-check<Same<typeof inline, Model<string, 'work' | 'care' | 'repair'>>>();
+check<Same<typeof inline, Explored<string, 'work' | 'care' | 'repair'>>>();
 
 const table = modelFromFunctions({
   states: ['fit'],
@@ -34,11 +36,11 @@ const table = modelFromFunctions({
   step: (_, chosen) =>
     ({ work: { next: [['worn', 1]] }, care: { next: [['fit', 1, { reward: 2 }]] } })[chosen],
 });
-check<Same<typeof table, Model<string, 'work' | 'care'>>>();
+check<Same<typeof table, Explored<string, 'work' | 'care'>>>();
 
 const move = ([x, y]: number[], by: number) => ({ next: [[[x + by, y], 1]] });
 const tuples = modelFromFunctions({ states: [[0, 0]], actions: () => [0, 1], step: move });
-check<Same<typeof tuples, Model<number[], number>>>();
+check<Same<typeof tuples, Explored<number[], number>>>();
 
 // What compiled against the first release.
 export const generic = <State, Action>(given: ModelFunctions<State, Action>): Model<State, Action> =>

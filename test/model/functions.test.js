@@ -67,6 +67,22 @@ test.each([
   expect(build).toThrow('this pair is given twice');
 });
 
+test('a duration that only some transitions give gets a notice', () => {
+  const step = (_, action) => ({ next: [[0, 1]], duration: action === 'long' ? 5 : undefined });
+  const { notices } = modelFromFunctions({ states: [0], actions: () => ['long', 'short'], step });
+  expect(notices).toEqual([expect.stringContaining('duration')]);
+});
+
+test('a model for which room is reserved on the way keeps all its rows', () => {
+  const size = 70_000;
+  const step = (n) => ({ reward: n, next: [[(n + 1) % size, 1]] });
+  const { targets, rewards } = modelFromFunctions({ states: [0], actions: () => [0], step, maxStates: size });
+  expect([targets.length, targets.every((next, n) => next === (n + 1) % size && rewards[n] === n)]).toEqual([
+    size,
+    true,
+  ]);
+});
+
 test('the types take pairs that were made apart, and keep the names of actions', () => {
   const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --target es2022 --module nodenext';
   const libraries = '--lib es2023,dom,dom.iterable,dom.asynciterable --types node,vite/client,@webgpu/types';

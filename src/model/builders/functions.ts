@@ -1,7 +1,7 @@
 import { checkKeys } from '../../check.js';
 import { createModel } from '../create.js';
 import type { Model } from '../model.js';
-import { checkCount } from './capacity.js';
+import { checkCount, type ModelSize } from './capacity.js';
 import { Explorer, type Dynamics, type Step } from './explorer.js';
 import {
   applyStateSettings,
@@ -9,6 +9,7 @@ import {
   COMMON_KEYS,
   commonSettings,
   STATE_KEYS,
+  withNotices,
   type StateSettings,
 } from './given.js';
 import type { TransitionDetails } from './row-list.js';
@@ -24,6 +25,20 @@ export interface ModelFunctions<State, Action> extends Dynamics<State, Action>, 
 
 /** Reached within seconds, so that a model that is endless by mistake does not take the memory. */
 export const DEFAULT_MAX_STATES = 1_000_000;
+
+/** After this many states, room is made for the rest, which saves copying the rows as they grow. */
+const LARGE = 2 ** 16;
+const MOST_RESERVED = 2 ** 25;
+
+/** The size if the model goes on as it began, with a quarter to spare, up to its limit. */
+function likelySize({ states, rows, transitions }: ModelSize, maxStates: number): ModelSize {
+  const factor = Math.min((1.25 * maxStates) / states, MOST_RESERVED / Math.max(states, rows, transitions));
+  const scaled = (count: number) => Math.ceil(factor * count);
+  return { states: scaled(states), rows: scaled(rows), transitions: scaled(transitions) };
+}
+
+/** A model whose states are an array. */
+type ExploredModel<State, Action> = Model<State, Action> & { readonly states: readonly State[] };
 
 /** Any value. Naming `string` keeps TypeScript from widening the names of actions. */
 type AnyAction = string | {} | null | undefined;
@@ -42,15 +57,17 @@ interface UntypedStep<State> extends Omit<Step<State>, 'next'> {
 /** Explores all that the start states can reach. The model's `states` and `actions` hold your own values. */
 export function modelFromFunctions<State, Action extends AnyAction>(
   given: ModelFunctions<State, Action>,
-): Model<State, Action>;
+): ExploredModel<State, Action>;
 /** The same, for a `step` whose pairs are not typed as tuples. */
 export function modelFromFunctions<State, Action extends AnyAction>(
   given: Omit<ModelFunctions<State, Action>, 'step'> & {
     step: (state: State, action: Action) => UntypedStep<Given<State>>;
   },
-): Model<State, Action>;
-export function modelFromFunctions<State, Action>(given: ModelFunctions<State, Action>): Model<State, Action>;
-export function modelFromFunctions<State, Action>(untyped: object): Model<State, Action> {
+): ExploredModel<State, Action>;
+export function modelFromFunctions<State, Action>(
+  given: ModelFunctions<State, Action>,
+): ExploredModel<State, Action>;
+export function modelFromFunctions<State, Action>(untyped: object): ExploredModel<State, Action> {
   const given = untyped as ModelFunctions<State, Action>;
   checkKeys(
     given,
@@ -69,8 +86,11 @@ export function modelFromFunctions<State, Action>(untyped: object): Model<State,
   const explorer = new Explorer(given, index);
   const initialStates = [...new Set(explorer.begin(given.states))];
   const { states } = index;
-  while (explorer.visited < states.length) explorer.visit();
-  return createModel({
+  while (explorer.visited < states.length) {
+    explorer.visit();
+    if (explorer.visited === LARGE) explorer.rows.reserve(likelySize(explorer.rows.size, maxStates));
+  }
+  const model = createModel({
     ...explorer.rows.finish(),
     ...settings,
     ...applyStateSettings(states, given),
@@ -78,4 +98,5 @@ export function modelFromFunctions<State, Action>(untyped: object): Model<State,
     actions: explorer.actions,
     initialStates,
   });
+  return { ...withNotices(model, explorer.rows.notices), states };
 }
