@@ -6,11 +6,11 @@ const CASES = [
   ['perishable', { maxOrder: 9, shelfLife: 4, leadTime: 3 }],
 ];
 
-export async function compare({ family, size, average, backend = 'cpu', timeLimitMs }) {
+export async function compare({ family, size, average, timeLimitMs }) {
   const { occupancy, solve } = await import('wessels');
   const model = (await import('wessels/models'))[`${family}Model`](size);
-  const solved = await solve(model, { average, backend, timeLimitMs });
-  const found = await occupancy(model, solved.policy, { average, backend, timeLimitMs });
+  const solved = await solve(model, { average, timeLimitMs });
+  const found = await occupancy(model, solved.policy, { average, timeLimitMs });
   return {
     model: family,
     question: average ? 'average' : 'discounted',

@@ -4,11 +4,20 @@ import type { Aim } from './proof.js';
 const DEFAULT_RELATIVE_TOLERANCE = 1e-6;
 /** Smaller numbers are too near underflow to be known to a share of themselves. */
 const LEAST_FLOOR = 1e-250;
-/** A share is a quotient of visits, times the chance of its class. Each of the three errs on two sides. */
-const RELATIVE_SHARE = 1 / 8;
-const SLACK_SHARE = 1 / 32;
+/** The absolute errors get this share of the tolerance, on each side of each of up to three factors. */
+const SLACK_SHARE = 1 / 128;
 /** An absolute tolerance alone leaves any relative error open; this much of one costs it nothing. */
 const LOOSEST = 1e-3;
+
+/** What a count of visits means for the occupancy. */
+export interface Stake {
+  /** How much occupancy one entry into each state stands for, given an estimate of them all. */
+  worthAt(visits: Float64Array): Float64Array;
+  /** The number of states that share the occupancy. */
+  reached: number;
+  /** The share of the relative tolerance that the count's relative error may take. */
+  share: number;
+}
 
 /** How wide the bounds on an occupancy may be. */
 export class Accuracy {
@@ -42,8 +51,9 @@ export class Accuracy {
     );
   }
 
-  /** What visits must be known to, if each is worth so much occupancy and `reached` states share the total. */
-  aim(visits: Float64Array, worth: Float64Array, reached: number): Aim {
+  /** What visits must be known to. */
+  aim(visits: Float64Array, { worthAt, reached, share }: Stake): Aim {
+    const worth = worthAt(visits);
     let [total, most, slack] = [0, 0, Infinity];
     for (let n = 0; n < visits.length; n++) {
       total += visits[n] * worth[n];
@@ -54,6 +64,6 @@ export class Accuracy {
       if (worth[n] > 0) slack = Math.min(slack, this.allowed(visits[n] * worth[n], floor) / worth[n]);
     }
     const relative = Math.min(LOOSEST, Math.max(this.relative, this.absolute / most || 0));
-    return { relative: RELATIVE_SHARE * relative, slack: SLACK_SHARE * slack };
+    return { relative: share * relative, slack: SLACK_SHARE * slack };
   }
 }

@@ -54,10 +54,11 @@ async function descend(
     sweeps: run.sweeps,
     ms: run.elapsedMs,
   };
-  let best = { residual: first.residual, sweeps: run.sweeps };
-  while (best.residual > target && run.sweeps - best.sweeps < patience && !run.stopped(solver.cost + 1)) {
+  let best = first.residual;
+  let mark = { residual: best, sweeps: run.sweeps };
+  while (best > target && run.sweeps - mark.sweeps < patience && !run.stopped(solver.cost + 1)) {
     const spent = run.sweeps - first.sweeps;
-    if (isSlow?.(best.residual / first.residual, spent)) break;
+    if (isSlow?.(best / first.residual, spent)) break;
     const batch = Math.min(search.readCost, fitBatch(spent, run.elapsedMs - first.ms), run.room - 1);
     for (let left = Math.max(1, Math.floor(batch / solver.cost)); left > 0; left--) {
       solver.advance();
@@ -67,11 +68,14 @@ async function descend(
     run.report({ width: Infinity, proved: false, supNorm: residual, infNorm: -residual });
     // Rounding has then wiped out all that was gained.
     if (!(residual * search.epsilon < 1)) break;
-    if (residual > Math.max(target, best.residual / 2)) continue;
-    best = { residual, sweeps: run.sweeps };
+    // Where the chain drifts, the residual first rises by decades. Progress then counts from its peak.
+    const isRising = spent < patience / 4 && residual > mark.residual;
+    if (isRising || residual < mark.residual / 2) mark = { residual, sweeps: run.sweeps };
+    if (residual > Math.max(target, best / 2)) continue;
+    best = residual;
     iterate.copy(y, x);
   }
-  return best.residual <= target;
+  return best <= target;
 }
 
 /** Searches for x = r + P·x, after a `restart`. Returns the vector with the best x, and a bound on its size. */

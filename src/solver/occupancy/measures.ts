@@ -6,6 +6,9 @@ import { closedClasses, membersOf, type Classes } from './classes.js';
 import { Enclosure, timesDown, timesUp } from './enclosure.js';
 import type { CountVisits } from './visits.js';
 
+// Each error widens the bounds on two sides. A share is a class's chance times a quotient of two counts.
+const [VISITS_SHARE, CHANCE_SHARE, CYCLE_SHARE] = [2 / 5, 1 / 16, 1 / 5];
+
 /** The states that are reached, in their closed classes or on the way to them. */
 interface Parts {
   classes: Classes;
@@ -45,7 +48,11 @@ export async function visitsOf(
   if (!passing.length) return visits;
   const part = passing.length < chain.size ? subchain(chain, passing, placesOf(chain.size, passing)) : chain;
   const holds = picked(chain.holds, passing);
-  const estimate = await count(part, picked(start, passing), () => holds, reached);
+  const estimate = await count(part, picked(start, passing), {
+    worthAt: () => holds,
+    reached,
+    share: VISITS_SHARE,
+  });
   passing.forEach((state, n) => {
     visits.set(state, estimate, n);
     visits.scaleBy(state, holds[n], chain.errors[state]);
@@ -71,12 +78,11 @@ async function chancesOf(
   entering.set(picked(start, passing));
   for (const state of closed) entering[(places[state] = passing.length + classes.of[state])] += start[state];
   const worth = new Float64Array(entering.length).fill(1, passing.length);
-  const estimate = await count(
-    subchain(chain, passing, places, classes.count),
-    entering,
-    () => worth,
+  const estimate = await count(subchain(chain, passing, places, classes.count), entering, {
+    worthAt: () => worth,
     reached,
-  );
+    share: CHANCE_SHARE,
+  });
   const sumError = 2 * UNIT * closed.filter((state) => start[state]).length;
   for (let index = 0; index < classes.count; index++) {
     chances.set(index, estimate, passing.length + index);
@@ -113,14 +119,18 @@ export async function sharesOf(
       places[anchor] = -1;
     }
     const times = picked(chain.holds, moving).map((hold, n) => hold * clock.duration(moving[n]));
-    const worth = (visits: Float64Array) => {
+    const worthAt = (visits: Float64Array) => {
       const cycles = new Float64Array(classes.count);
       for (let n = 0; n < moving.length; n++) cycles[classes.of[moving[n]]] += visits[n] * times[n];
       return times.map(
         (time, n) => (chances.high[classes.of[moving[n]]] * time) / cycles[classes.of[moving[n]]],
       );
     };
-    const estimate = await count(subchain(chain, moving, places), leaving, worth, reached);
+    const estimate = await count(subchain(chain, moving, places), leaving, {
+      worthAt,
+      reached,
+      share: CYCLE_SHARE,
+    });
     moving.forEach((state, n) => {
       shares.set(state, estimate, n);
       shares.scaleBy(state, chain.holds[state], chain.errors[state]);

@@ -2,23 +2,15 @@
 import type { Engine } from '../core/engine.js';
 import type { Run } from '../core/run.js';
 import { Fill } from '../elimination/fill.js';
-import { Accuracy } from './accuracy.js';
+import { Accuracy, type Stake } from './accuracy.js';
 import type { Chain } from './chain.js';
 import { eliminateVisits } from './eliminate.js';
 import type { Estimate } from './enclosure.js';
 import { iterateVisits } from './iterate.js';
 import type { OccupancyOptions } from './options.js';
 
-/**
- * Bounds the expected entries into each state of a chain that ends. `worth` says how much occupancy one entry into
- * each state stands for, given an estimate of them all; `reached` states share that occupancy.
- */
-export type CountVisits = (
-  chain: Chain,
-  start: Float64Array,
-  worth: (visits: Float64Array) => Float64Array,
-  reached: number,
-) => Promise<Estimate>;
+/** Bounds the expected entries into each state of a chain that ends. */
+export type CountVisits = (chain: Chain, start: Float64Array, stake: Stake) => Promise<Estimate>;
 
 /** This many products take too little time to notice, and elimination gets even the rarest states right. */
 const UNNOTICED_WORK = 2 ** 24;
@@ -28,10 +20,12 @@ const SMALL_CHAIN = 2 ** 13;
 const [LEAST_SWEEPS, MOST_SWEEPS] = [2 ** 11, 2 ** 17];
 /** Finding an order costs about this many times as much for each entry as a sweep does. */
 const ORDERING_COST = 16;
+/** Bounds within this factor of the tolerance do not repay a long search for an order. */
+const NEAR_MISS = 16;
 
 const BEYOND_BOTH =
-  'The chain stays too long in some of its parts for iteration to prove the occupancy closely, and elimination ' +
-  'could not either. A discount, or a looser relative tolerance, would help.';
+  'The process takes too many steps to return or to end for iteration to prove the occupancy closely, and the chain ' +
+  'is beyond elimination. A discount, or a looser relative tolerance, would help.';
 
 function fillOf({ size, offsets, targets }: Chain): Fill {
   const stateOffsets = new Uint32Array(size + 1).map((_, state) => state);
@@ -46,8 +40,8 @@ export function visitCounter(engine: Engine, run: Run, options: OccupancyOptions
     !options.device &&
     options.adapter === undefined &&
     run.method === 'auto';
-  return async (chain, start, worth, reached) => {
-    const aimAt = (visits: Float64Array) => accuracy.aim(visits, worth(visits), reached);
+  return async (chain, start, stake) => {
+    const aimAt = (visits: Float64Array) => accuracy.aim(visits, stake);
     /** At most 1 if the estimate will do. */
     const excess = ({ values, relative, slack }: Estimate) => {
       const aim = aimAt(values);
@@ -72,7 +66,8 @@ export function visitCounter(engine: Engine, run: Run, options: OccupancyOptions
       return spent > MOST_SWEEPS || (fill.isKnown && fill.tally.work <= spent * pass);
     });
     if (excess(iterated) <= 1) return iterated;
-    if (!goesFirst && (await run.follow(fill.complete()))) eliminated = await eliminate();
+    const isWorthLooking = fill.isKnown || chain.size <= SMALL_CHAIN || !(excess(iterated) < NEAR_MISS);
+    if (!goesFirst && isWorthLooking && (await run.follow(fill.complete()))) eliminated = await eliminate();
     if (!eliminated && !run.stopped(2) && !run.notices.includes(BEYOND_BOTH)) run.notices.push(BEYOND_BOTH);
     return eliminated && (excess(eliminated) <= 1 || width(eliminated) <= width(iterated))
       ? eliminated
