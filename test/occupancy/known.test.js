@@ -4,7 +4,7 @@ import { gridModel, randomModel, tandemModel } from '../../src/families/index.js
 import { readModel } from '../../src/formats/index.js';
 import { createModel, modelFromFunctions, occupancy, solve } from '../../src/node/index.js';
 import { backends } from '../support/backends.js';
-import { ONE, ratio, sum } from '../support/rational.js';
+import { exact, ONE, ratio, sum } from '../support/rational.js';
 import { holds } from './exact.js';
 
 const only = () => 'go';
@@ -67,6 +67,7 @@ describe.each(['auto', ...backends])('on %s', (backend) => {
     const { policy, lower, upper } = await solve(model, { ...criterion, backend: 'cpu' });
     const result = await occupancy(model, policy, { ...criterion, backend, from: 3 });
     expect([result.status, result.backend]).toEqual(['converged', backend === 'auto' ? 'cpu' : backend]);
+    if (backend !== 'auto') expect(result.solvedBy.elimination).toBe(0);
     const reward = (state) => model.rewards[model.stateOffsets[state] + policy[state]];
     const weighed = (pick) =>
       policy.reduce(
@@ -99,6 +100,32 @@ test.each(['auto', 'cpu'])(
     expect(result.at(last)).toMatchObject({ lower: 0, upper: expect.closeTo(0, 250) });
   },
 );
+
+describe.each(['auto', 'cpu'])('on %s, with every input off by its whole error,', (backend) => {
+  const off = (x, side) => exact(x).mul(ONE.add(ratio(3 * side, 2n ** 53n)));
+  const sharpest = { backend, relativeTolerance: 1e-11, valueFloor: 0 };
+
+  test.each([1, -1])('a drift that is %i times that much stronger stays within the bounds', async (side) => {
+    const last = 12;
+    const model = chain([0], (n) => ({
+      reward: 0,
+      next: [
+        [Math.min(last, n + 1), 0.25],
+        [Math.max(0, n - 1), 0.75],
+      ],
+    }));
+    const shares = balanced(Array(last).fill(off(0.25, side).div(off(0.75, -side))));
+    expectShares(await occupancy(model, only, { average: true, ...sharpest }), shares);
+  });
+
+  test.each([1, -1])('so does a discount near 1 (%i)', async (side) => {
+    const model = chain([0], (n) => ({ reward: 0, next: [[1 - n, 1]] }), { discount: 1 - 2 ** -30 });
+    const meant = off(model.discount, side);
+    const { lower, upper } = await occupancy(model, only, sharpest);
+    expect(holds({ lower: lower[0], upper: upper[0] }, ONE.div(ONE.sub(meant.mul(meant))))).toBe(true);
+    expect(upper[0] / lower[0]).toBeLessThan(1.0001);
+  });
+});
 
 const fork = (more) =>
   createModel({

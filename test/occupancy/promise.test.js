@@ -53,8 +53,9 @@ describe.each(['auto', ...backends])('on %s', (backend) => {
 
   test.each(Object.keys(KINDS))('%s lie within their bounds, which close to 1e-6 of each', async (kind) => {
     for (const seed of seeds) {
-      const { status, lower, upper } = await checked(seed, KINDS[kind], { backend, valueFloor: 0 });
+      const { status, lower, upper, solvedBy } = await checked(seed, KINDS[kind], { backend, valueFloor: 0 });
       expect(status, `seed ${seed}`).toBe('converged');
+      if (backend !== 'auto' && !KINDS[kind][0].rare) expect(solvedBy.elimination, `seed ${seed}`).toBe(0);
       lower.forEach((low, state) => expect(upper[state]).toBeLessThanOrEqual(low * (1 + 1e-6) + 1e-250));
     }
   });

@@ -1,10 +1,16 @@
 import { above, below, finite, UNIT } from '../../rounding.js';
+import type { SolvedBy } from '../result.js';
+import { noneSolved } from '../solution.js';
 
 /** Each true number is within `relative`·value + e of its value, for some e ≥ 0 whose sum over all is at most `slack`. */
 export interface Estimate {
   values: Float64Array;
   relative: number;
   slack: number;
+}
+
+export interface Count extends Estimate {
+  means: keyof SolvedBy;
 }
 
 // Products of numbers that are not negative, rounded outward. What never happens counts for nothing.
@@ -19,14 +25,19 @@ export class Enclosure {
   readonly low: Float64Array;
   readonly high: Float64Array;
   readonly spill: Float64Array;
+  /** A state that is never set is one that graph search settles. */
+  readonly solvedBy: SolvedBy;
 
   /** All start as exactly 0. */
   constructor(size: number) {
     [this.low, this.high, this.spill] = Array.from({ length: 3 }, () => new Float64Array(size));
+    this.solvedBy = { ...noneSolved(), graph: size };
   }
 
   /** Takes entry n of an estimate as a state's. All that are set must come from the same estimate. */
-  set(state: number, { values, relative, slack }: Estimate, n: number): void {
+  set(state: number, { values, relative, slack, means }: Count, n: number): void {
+    this.solvedBy.graph--;
+    this.solvedBy[means]++;
     this.low[state] = timesDown(values[n], below(1 - relative));
     this.high[state] = timesUp(values[n], above(1 + relative));
     this.spill[state] = slack;

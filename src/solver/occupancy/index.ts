@@ -33,7 +33,8 @@ async function enclose(
   if (horizon !== undefined) {
     const estimate = await run.complete(horizonVisits(model, stages, start, { horizon, stopped, run }));
     const enclosure = new Enclosure(model.stateCount);
-    for (let state = 0; state < model.stateCount; state++) enclosure.set(state, estimate, state);
+    const count = { ...estimate, means: 'step' as const };
+    for (let state = 0; state < model.stateCount; state++) enclosure.set(state, count, state);
     return enclosure;
   }
   const [choices] = stages;
@@ -90,6 +91,7 @@ export async function occupancy<State, Action>(
       measure: options.average ? 'share' : isDiscounted ? 'discounted-visits' : 'visits',
       ...withValues({ lower, upper }),
       labels: Object.fromEntries(labels),
+      solvedBy: enclosure.solvedBy,
       ...report,
       ...(options.horizon !== undefined && {
         backendReason: 'visits over a horizon are added up on the CPU',

@@ -55,6 +55,7 @@ export interface Occupancy<State = Name> extends Pick<
   | 'backend'
   | 'backendReason'
   | 'adapter'
+  | 'solvedBy'
   | 'sweeps'
   | 'elapsedMs'
   | 'notices'

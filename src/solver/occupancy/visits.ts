@@ -5,12 +5,12 @@ import { Fill } from '../elimination/fill.js';
 import { Accuracy, type Stake } from './accuracy.js';
 import type { Chain } from './chain.js';
 import { eliminateVisits } from './eliminate.js';
-import type { Estimate } from './enclosure.js';
+import type { Count, Estimate } from './enclosure.js';
 import { iterateVisits } from './iterate.js';
 import type { OccupancyOptions } from './options.js';
 
 /** Bounds the expected entries into each state of a chain that ends. */
-export type CountVisits = (chain: Chain, start: Float64Array, stake: Stake) => Promise<Estimate>;
+export type CountVisits = (chain: Chain, start: Float64Array, stake: Stake) => Promise<Count>;
 
 /** This many products take too little time to notice, and elimination gets even the rarest states right. */
 const UNNOTICED_WORK = 2 ** 24;
@@ -56,7 +56,7 @@ export function visitCounter(engine: Engine, run: Run, options: OccupancyOptions
     if (isFree && chain.size <= SMALL_CHAIN) fill.advance(UNNOTICED_WORK);
     const goesFirst = isFree && fill.looksCheap();
     let eliminated = goesFirst ? await eliminate() : undefined;
-    if (eliminated && excess(eliminated) <= 1) return eliminated;
+    if (eliminated && excess(eliminated) <= 1) return { ...eliminated, means: 'elimination' };
 
     const before = run.sweeps;
     const iterated = await iterateVisits(engine, run, chain, start, aimAt, () => {
@@ -65,12 +65,12 @@ export function visitCounter(engine: Engine, run: Run, options: OccupancyOptions
       fill.advance((spent * pass) / ORDERING_COST, spent * pass);
       return spent > MOST_SWEEPS || (fill.isKnown && fill.tally.work <= spent * pass);
     });
-    if (excess(iterated) <= 1) return iterated;
+    if (excess(iterated) <= 1) return { ...iterated, means: 'backend' };
     const isWorthLooking = fill.isKnown || chain.size <= SMALL_CHAIN || !(excess(iterated) < NEAR_MISS);
     if (!goesFirst && isWorthLooking && (await run.follow(fill.complete()))) eliminated = await eliminate();
     if (!eliminated && !run.stopped(2) && !run.notices.includes(BEYOND_BOTH)) run.notices.push(BEYOND_BOTH);
     return eliminated && (excess(eliminated) <= 1 || width(eliminated) <= width(iterated))
-      ? eliminated
-      : iterated;
+      ? { ...eliminated, means: 'elimination' }
+      : { ...iterated, means: 'backend' };
   };
 }
