@@ -150,7 +150,7 @@ cancel.addEventListener('click', () => running?.abort());
 byId('race').addEventListener('click', race);
 byId('bench').addEventListener('click', bench);
 for (const button of byId('downloads').querySelectorAll('button')) {
-  const format = button.value as ResultFormat;
+  const format = button.value as ResultFormat | 'html';
   button.addEventListener('click', () => {
     ask('download', format).then((content) => saveFile(`wessels-result.${format}`, content), showError);
   });

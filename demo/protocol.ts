@@ -63,7 +63,7 @@ export interface Tasks {
   race: { input: Question; report: Lap; output: void };
   /** The table to paste, as far as it has got. */
   bench: { input: void; report: string; output: string };
-  download: { input: ResultFormat; report: never; output: Blob };
+  download: { input: ResultFormat | 'html'; report: never; output: Blob };
 }
 
 export type Request = { id: number } & ({ task: keyof Tasks; input: unknown } | { task: 'cancel' });

@@ -54,7 +54,7 @@ async function solve(
   };
 }
 
-function download(format: ResultFormat): Promise<Blob> {
+function download(format: ResultFormat | 'html'): Promise<Blob> {
   const { model, findings, question } = last!.drawings[last!.drawn]!;
   return new Response(writeResult(model, findings, format, { title: last!.title, question })).blob();
 }

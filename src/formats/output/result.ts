@@ -5,8 +5,8 @@ import { resultCsv } from './csv.js';
 import { resultJson } from './json.js';
 import { checkFindings, tabulate, type ResultTable } from './table.js';
 
-/** The formats in which a result can be written. */
-export type ResultFormat = 'csv' | 'json' | 'npz' | 'html';
+/** The formats that hold a result whole. */
+export type ResultFormat = 'csv' | 'json' | 'npz';
 
 async function* resultNpz(table: ResultTable): Chunks {
   const { resultArchive } = await import('../numpy/write.js');
@@ -16,7 +16,7 @@ async function* resultNpz(table: ResultTable): Chunks {
 const WRITERS = { csv: resultCsv, json: resultJson, npz: resultNpz };
 
 /** @internal */
-export function writeTable(table: ResultTable, format: keyof typeof WRITERS): ReadableStream<Uint8Array> {
+export function writeTable(table: ResultTable, format: ResultFormat): ReadableStream<Uint8Array> {
   return toStream(WRITERS[format](table));
 }
 
@@ -33,7 +33,7 @@ async function* reportChunks(model: Described, result: Findings, caption: Captio
 export function writeResult(
   model: Described,
   result: Findings,
-  format: ResultFormat,
+  format: ResultFormat | 'html',
   caption: Caption = {},
 ): ReadableStream<Uint8Array> {
   checkChoice('The format', format ?? null, [...Object.keys(WRITERS), 'html']);
