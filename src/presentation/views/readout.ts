@@ -24,10 +24,14 @@ export function stateText({ names, variables }: Sheet, state: number): string {
 function actionTable({ actions, actionValues }: Sheet, state: number): HTMLElement[] {
   if (!actionValues) return [];
   const { offsets, codes, lower, upper, verdicts } = actionValues;
-  const rows = [['Action', 'Verdict', 'Value', 'At least', 'At most']];
-  for (let n = offsets[state]; n < offsets[state + 1]; n++) {
-    rows.push([String(actions[codes[n]]), verdicts[n], ...boundCells(lower[n], upper[n])]);
-  }
+  const own = Array.from({ length: offsets[state + 1] - offsets[state] }, (_, k) => offsets[state] + k);
+  const isWorse = (n: number) => Number(verdicts[n] === 'worse');
+  const rows = [
+    ['Action', 'Verdict', 'Value', 'At least', 'At most'],
+    ...own
+      .sort((a, b) => isWorse(a) - isWorse(b))
+      .map((n) => [String(actions[codes[n]]), verdicts[n], ...boundCells(lower[n], upper[n])]),
+  ];
   return [makeScroller('Action values', makeTable({ rows, numeric: [2, 3, 4] }))];
 }
 

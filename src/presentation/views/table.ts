@@ -48,6 +48,7 @@ export function makeStateTable(sheet: Sheet, pick: (state: number) => void): HTM
   });
   const [body, count] = [make('tbody'), make('span', { role: 'status' })];
   const more = make('button', { type: 'button' }, 'Show more');
+  const where = sheet.names.length < sheet.stateCount ? ' in the sample' : '';
   let order = [...sheet.names.keys()];
   let found = order;
 
@@ -62,7 +63,7 @@ export function makeStateTable(sheet: Sheet, pick: (state: number) => void): HTM
       body.append(row);
     }
     more.hidden = body.rows.length === found.length;
-    count.textContent = `${more.hidden ? '' : `${body.rows.length} of `}${counted(found.length, 'state')}`;
+    count.textContent = `${more.hidden ? '' : `${body.rows.length} of `}${counted(found.length, 'state')}${where}`;
   }
   function search(): void {
     found = order.filter(matcherOf(sheet, input.value));
