@@ -12,9 +12,9 @@ export const DEVICES = {
 /** The backend counts a kernel's work in transitions and rows, weighted by how many sweeps' traffic it makes. */
 const BYTES_PER_WORK = 10;
 /** As in src/backends/webgpu/record.ts and batch.ts. */
-const [WORK_UNIT, WORK_IN_RECORD, WORK_IN_CALL, CALL_WORDS] = [256, 20, 6, 64];
+const [WORK_UNIT, WORK_IN_RECORD, STATES_IN_CALL, WORK_IN_CALL, CALL_WORDS, LANES] = [256, 20, 5, 6, 64, 64];
 const UNIFORM = 64;
-/** The steps of the deepest tile, each way. */
+/** The steps of the deepest tile, each way. Any tile with more states than lanes is taken to have them. */
 const TILE_STEPS = 64;
 
 const realNow = performance.now.bind(performance);
@@ -143,13 +143,17 @@ export async function simulateGpu() {
     timeline.pass(data.byteLength / timeline.speeds.bus / 1e6);
     if (!(buffer.usage & UNIFORM)) return;
     const calls = new Uint32Array(data);
-    submit.dispatches.forEach((dispatch, n) => (dispatch.work = calls[n * CALL_WORDS + WORK_IN_CALL]));
+    submit.dispatches.forEach((dispatch, n) => {
+      dispatch.work = calls[n * CALL_WORDS + WORK_IN_CALL];
+      const states = calls[n * CALL_WORDS + STATES_IN_CALL];
+      dispatch.steps *= states > dispatch.groups * LANES ? TILE_STEPS : 1;
+    });
   });
   intercept(device, 'pushErrorScope', () => {});
   intercept(device, 'popErrorScope', async () => null);
   intercept(device, 'createShaderModule', (create, descriptor) => {
     const module = create(descriptor);
-    stepsOf.set(module, TILE_STEPS * (descriptor.code.match(/^ +walk\(/gm)?.length ?? 0));
+    stepsOf.set(module, descriptor.code.match(/^ +walk\(/gm)?.length ?? 0);
     return module;
   });
   intercept(device, 'createComputePipelineAsync', async (_, descriptor) => {
@@ -172,13 +176,17 @@ export async function simulateGpu() {
     const encoder = create();
     submit = { dispatches: [] };
     intercept(encoder, 'copyBufferToBuffer', (copy, ...args) => ((submit.source = args[0]), copy(...args)));
-    return intercept(encoder, 'beginComputePass', (begin) =>
-      intercept(begin(), 'setPipeline', (set, pipeline) => {
+    return intercept(encoder, 'beginComputePass', (begin) => {
+      const pass = intercept(begin(), 'setPipeline', (set, pipeline) => {
         submit.dispatches.push({ steps: stepsOf.get(pipeline) });
-        timeline.counts.dispatches++;
         set(pipeline);
-      }),
-    );
+      });
+      return intercept(pass, 'dispatchWorkgroups', (dispatch, groups) => {
+        submit.dispatches.at(-1).groups = groups;
+        timeline.counts.dispatches++;
+        dispatch(groups);
+      });
+    });
   });
 
   const info = { vendor: '' };

@@ -24,9 +24,9 @@ fn newest(term: Term, done: u32) -> f32 {
   return source[term.successor];
 }
 
-fn visit(group: u32, lane: u32, done: u32) {
+fn visit(group: u32, seatLane: u32, lane: u32, done: u32) {
   let team = teamOf(group);
-  let seat = seatOf(team, group, lane);
+  let seat = seatOf(team, group, seatLane);
   let own = source[seat.state];
   var bestKey = NO_KEY;
   var bestStep = 0u;

@@ -1,9 +1,5 @@
-// The lanes of a team must stay together, so a step is a whole slice, and the steps are consecutive slices.
+// The lanes of a team meet at barriers, so all the seats of a step are in one slice, and the compiler must see that.
 
 fn groupAt(tile: u32, step: u32, lane: u32) -> u32 {
-  return tiles[3 * tile] + step;
-}
-
-fn laneAt(tile: u32, step: u32, lane: u32) -> u32 {
-  return lane;
+  return tiles[tiles[3 * tile] + step * LANES] >> 7;
 }

@@ -1,7 +1,8 @@
 // Gauss-Seidel without a dispatch for each colour. A tile is some thousand states that lie near each other in the graph.
 // One workgroup takes them in steps, and each step sees what the earlier ones wrote. Other tiles are seen as they were.
+// Where a graph cannot be cut so, each tile is one step, and a dispatch holds the tiles of one colour.
 //
-// The kernel supplies `visit(group, lane, done)`, which does the seat of that lane in that group, and the row source:
+// The kernel supplies `visit(group, seatLane, lane, done)`, which does one seat of that group, and the row source:
 //
 //   depthOf(tile), statesOfTile(tile)
 //   groupAt(tile, step, lane), laneAt(tile, step, lane)    the seat to do; lane LANES is an empty one
@@ -11,7 +12,7 @@ fn walk(tile: u32, lane: u32, done: u32) {
   let depth = depthOf(tile);
   for (var n = 0u; n < depth; n++) {
     let step = select(n, depth - 1 - n, done == LATER);
-    visit(groupAt(tile, step, lane), laneAt(tile, step, lane), done);
+    visit(groupAt(tile, step, lane), laneAt(tile, step, lane), lane, done);
     storageBarrier();
   }
 }

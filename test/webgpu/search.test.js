@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ONE } from '../../src/backends/backend.js';
-import { tileBlock } from '../../src/backends/webgpu/stored/tiles.js';
+import { seatBlock } from '../../src/backends/webgpu/stored/seating.js';
 import { between, seeded } from '../support/random.js';
 import {
   awkwardSystem,
@@ -44,13 +44,14 @@ function nearestOf({ states }, { first, end }) {
 /** The states in the order of a Gauss-Seidel pass, and by how many steps of its own tile state i follows state j. */
 function schedule(system, limits) {
   const ranks = new Uint32Array(system.stateCount);
-  const tiles = [];
+  const [tiles, colouring] = [[], new Set()];
   for (const block of plan(system, { ...PROFILE, ...limits })) {
-    tileBlock(block, nearestOf(system, block), ranks);
+    const { isColoured } = seatBlock(block, nearestOf(system, block), ranks, PROFILE);
+    colouring.add(isColoured);
     for (let i = block.first; i < block.end; i++) tiles[i] = `${block.first} ${ranks[i] >> 8}`;
   }
   const lead = (i, j) => (tiles[i] === tiles[j] ? ranks[i] - ranks[j] : 0);
-  return { lead, order: [...ranks.keys()].sort((a, b) => ranks[a] - ranks[b]) };
+  return { colouring, lead, order: [...ranks.keys()].sort((a, b) => ranks[a] - ranks[b]) };
 }
 
 /** Certifies w = 0, so that the search rewards are the model's, and puts two sweeps' result in vector 2. */
@@ -74,6 +75,25 @@ const regular = (actions) =>
   );
 const [chain, choices] = [regular(1), regular(4)];
 
+/** A square of side 70, which takes several tiles. One state has so many rows that it needs a team. */
+const plane = systemOf(
+  Array.from({ length: 4900 }, (_, state) =>
+    Array.from({ length: state === 2000 ? 600 : 4 }, (_row, move) => {
+      const to = (step) => Math.min(4899, Math.max(0, state + [1, 70, -1, -70][(move + step) % 4]));
+      const isEdge = state % 70 === 0 || state % 70 === 69;
+      const next = [0, 1].map((step) => [
+        isEdge && Math.abs(to(step) - state) === 1 ? state : to(step),
+        0.45,
+      ]);
+      return { reward: random(), next };
+    }),
+  ),
+);
+
+test('a plane is done in tiles, and a graph that cannot be cut in colours', () => {
+  expect([plane, awkward].map((system) => [...schedule(system).colouring])).toEqual([[false], [true]]);
+});
+
 test("the policy's rows are copied only where there are others to leave out", () => {
   const packs = (system) => plan(system, PROFILE)[0].packedBytes > 0;
   expect([packs(chain), packs(choices)]).toEqual([false, true]);
@@ -82,6 +102,7 @@ test("the policy's rows are copied only where there are others to leave out", ()
 describe.each([
   ...Object.entries(LAYOUTS).map(([name, limits]) => [name, limits, awkward]),
   ['one action a state', {}, chain],
+  ['tiles', {}, plane],
   ['packed policy rows in several blocks', { bindingBytes: 2 ** 16 }, choices],
 ])('with %s', (_, limits, system) => {
   const run = (use) =>

@@ -2,7 +2,7 @@ import { ONE, type Scalar, type Search, type Term, type Vector } from '../backen
 import { fitsLevels, GpuLevels } from './levels/levels.js';
 import type { Launch, Machine } from './machine.js';
 import { EARLIER, LATER } from './profile.js';
-import type { Pass, RowSource } from './source.js';
+import type { Part, Pass, RowSource } from './source.js';
 import { DeviceSteering } from './steering/steering.js';
 
 /** What the two halves of a session must agree on. Both are powers of two. */
@@ -58,7 +58,10 @@ export class GpuSearch implements Search {
 
   relax(from: Vector, to: Vector, backward: boolean): void {
     const launch = this.launch('relax', {}, from, to, backward);
-    this.withTiles(() => this.machine.overRows(launch, this.source.tiles!));
+    this.withTiles(() => {
+      const tiles = this.source.tiles!;
+      this.machine.overRows(launch, backward ? tiles.toReversed() : tiles);
+    });
   }
 
   fixPolicy(): void {
@@ -79,7 +82,16 @@ export class GpuSearch implements Search {
     this.withTiles(() => {
       // A copy of the policy's rows from before there were tiles has no order.
       if (!this.copyIsOrdered) this.fixPolicy();
-      this.machine.overRows(launch, this.chosen.tiles!);
+      const tiles = this.chosen.tiles!;
+      const colours = tiles.filter(({ isColour }) => isColour);
+      const pass = (ways: number, parts: readonly Part[]) =>
+        this.machine.overRows({ ...launch, args: { ways } }, parts);
+      pass(
+        EARLIER | LATER,
+        tiles.filter(({ isColour }) => !isColour),
+      );
+      pass(EARLIER, colours);
+      pass(LATER, colours.toReversed());
     });
   }
 

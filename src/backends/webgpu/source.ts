@@ -8,6 +8,8 @@ export interface Part {
   /** The buffers of that text, and `searchRewards`. */
   readonly bindings: Bindings;
   readonly groups: Groups;
+  /** Whether it is one colour of Gauss-Seidel, which sees the parts before it as done. */
+  readonly isColour?: boolean;
 }
 
 /** Two ways to visit every state once. */
