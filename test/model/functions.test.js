@@ -24,8 +24,26 @@ test.each([1, 2, 5])('a table of %i-word states numbers them as a Map does, whil
 
 test('packed states are equal just when their keys are', () => {
   const random = seeded(1);
-  const atoms = [0, -0, 1, -1, 0.5, 2 ** 31 - 1, 2 ** 31, -(2 ** 31), 2 ** 32, NaN, Infinity, '1', true, 1n];
-  const tuple = () => Array.from({ length: between(random, 0, 2) }, () => pick(random, atoms));
+  const atoms = [
+    0,
+    -0,
+    1,
+    -1,
+    0.5,
+    255,
+    256,
+    2 ** 31 - 1,
+    2 ** 31,
+    -(2 ** 31),
+    2 ** 32,
+    NaN,
+    Infinity,
+    '1',
+    true,
+    1n,
+  ];
+  const tuple = () =>
+    Array.from({ length: between(random, 0, 6) }, (_, i) => (i % 4 ? 0 : pick(random, atoms)));
   const makers = [
     () => pick(random, atoms),
     tuple,
@@ -74,7 +92,7 @@ test('a duration that only some transitions give gets a notice', () => {
 });
 
 test('a model for which room is reserved on the way keeps all its rows', () => {
-  const size = 70_000;
+  const size = 270_000;
   const step = (n) => ({ reward: n, next: [[(n + 1) % size, 1]] });
   const { targets, rewards } = modelFromFunctions({ states: [0], actions: () => [0], step, maxStates: size });
   expect([targets.length, targets.every((next, n) => next === (n + 1) % size && rewards[n] === n)]).toEqual([

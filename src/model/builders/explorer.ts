@@ -120,6 +120,8 @@ export class Explorer<State, Action, Outcome extends Step<State> = Step<State>> 
     // What only a forbidden action or a probability of 0 leads to may be no state at all.
     if (reward === (this.dynamics.minimize ? Infinity : -Infinity)) return;
     const shared = discount === undefined && duration === undefined ? undefined : { discount, duration };
+    const here = this.visited - 1;
+    const state = this.index.states[here];
     for (const entry of Array.isArray(next) ? next : needList('next', next)) {
       const probability = readProbability(entry, 3);
       if (probability === 0) continue;
@@ -127,7 +129,7 @@ export class Explorer<State, Action, Outcome extends Step<State> = Step<State>> 
       const details = own
         ? { reward: own.reward, discount: own.discount ?? discount, duration: own.duration ?? duration }
         : shared;
-      this.addTransition(this.index.add(entry[0]), probability, details);
+      this.addTransition(entry[0] === state ? here : this.index.add(entry[0]), probability, details);
     }
   }
 

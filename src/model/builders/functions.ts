@@ -26,13 +26,13 @@ export interface ModelFunctions<State, Action> extends Dynamics<State, Action>, 
 /** Reached within seconds, so that a model that is endless by mistake does not take the memory. */
 export const DEFAULT_MAX_STATES = 1_000_000;
 
-/** After this many states, room is made for the rest, which saves copying the rows as they grow. */
-const LARGE = 2 ** 16;
+/** After this many transitions, room is made for the rest, which saves copying the rows as they grow. */
+const LARGE = 2 ** 18;
 const MOST_RESERVED = 2 ** 25;
 
-/** The size if the model goes on as it began, with a quarter to spare, up to its limit. */
+/** The size if the model goes on as it began, with half as much to spare, up to its limit. */
 function likelySize({ states, rows, transitions }: ModelSize, maxStates: number): ModelSize {
-  const factor = Math.min((1.25 * maxStates) / states, MOST_RESERVED / Math.max(states, rows, transitions));
+  const factor = Math.min((1.5 * maxStates) / states, MOST_RESERVED / Math.max(states, rows, transitions));
   const scaled = (count: number) => Math.ceil(factor * count);
   return { states: scaled(states), rows: scaled(rows), transitions: scaled(transitions) };
 }
@@ -86,17 +86,17 @@ export function modelFromFunctions<State, Action>(untyped: object): ExploredMode
   const explorer = new Explorer(given, index);
   const initialStates = [...new Set(explorer.begin(given.states))];
   const { states } = index;
-  while (explorer.visited < states.length) {
-    explorer.visit();
-    if (explorer.visited === LARGE) explorer.rows.reserve(likelySize(explorer.rows.size, maxStates));
-  }
+  const { rows } = explorer;
+  while (explorer.visited < states.length && rows.targets.length < LARGE) explorer.visit();
+  if (explorer.visited < states.length) rows.reserve(likelySize(rows.size, maxStates));
+  while (explorer.visited < states.length) explorer.visit();
   const model = createModel({
-    ...explorer.rows.finish(),
+    ...rows.finish(),
     ...settings,
     ...applyStateSettings(states, given),
     states: index.named(),
     actions: explorer.actions,
     initialStates,
   });
-  return { ...withNotices(model, explorer.rows.notices), states };
+  return { ...withNotices(model, rows.notices), states };
 }

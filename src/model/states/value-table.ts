@@ -3,7 +3,7 @@ import { StateTable } from './table.js';
 
 /** Each length of tuple has a table of its own, so longer ones are keyed by their text. */
 const LONGEST_TUPLE = 64;
-/** The group of plain numbers. That of a tuple is its length. */
+/** The group of plain numbers. That of a tuple is its length, plus `LONGEST_TUPLE` if each entry fits a byte. */
 const NUMBERS = 0;
 const OTHERS = -1;
 
@@ -21,12 +21,20 @@ function pack(state: unknown): number {
   const tuple = state as ArrayLike<unknown>;
   const { length } = tuple;
   if (!(length > 0 && length <= LONGEST_TUPLE)) return OTHERS;
+  let bits = 0;
   for (let i = 0; i < length; i++) {
     const entry = tuple[i];
     if (typeof entry !== 'number' || (entry | 0) !== entry) return OTHERS;
-    words[i] = entry;
+    bits |= words[i] = entry;
   }
-  return length;
+  if (bits >>> 8) return length;
+  for (let i = 1; i < length; i++) words[i >> 2] = i & 3 ? words[i >> 2] | (words[i] << (8 * i)) : words[i];
+  return LONGEST_TUPLE + length;
+}
+
+function widthOf(group: number): number {
+  if (group === NUMBERS) return 2;
+  return group > LONGEST_TUPLE ? Math.ceil((group - LONGEST_TUPLE) / 4) : group;
 }
 
 /** The packed states of one group. */
@@ -68,7 +76,7 @@ export class ValueTable {
   set(state: unknown, index: number): void {
     const group = pack(state);
     if (group === OTHERS) return void this.others.set(stateKey(state), index);
-    const packed = (this.groups[group] ??= new Group(group || 2));
+    const packed = (this.groups[group] ??= new Group(widthOf(group)));
     packed.set(packed.table.add(words), index);
   }
 }
