@@ -19,7 +19,7 @@ export function withOwnFloors(
   solution: Solution,
   tolerance: Tolerance,
 ): Tolerance | undefined {
-  const { stateCount, weights } = stakes;
+  const { stateCount, stateOffsets, rewards, weights } = stakes;
   const { lower, upper, policy } = solution;
   const { absolute, relative } = tolerance;
   const slackUnder = (floor: number, state: number): number => {
@@ -36,6 +36,9 @@ export function withOwnFloors(
   const sizes = rewardSizes(stakes);
   let smallest = Infinity;
   for (let state = 0; state < stateCount; state++) {
+    // The best reward may be that of a free step into a pit, so the policy's own counts first.
+    const own = policy[state] < 0 ? 0 : rewards[stateOffsets[state] + policy[state]];
+    if (own) sizes[state] = Math.abs(own) * (weights ? weights[state] : 1);
     // What graph search settled has no say.
     if (lower[state] === upper[state]) sizes[state] = 0;
     if (sizes[state] && sizes[state] < smallest) smallest = sizes[state];
