@@ -11,7 +11,7 @@ const MPIRUN =
   );
 const FAMILIES = ['random', 'perishable', 'tandem', 'grid'];
 /** The first solve of a job, and then warm ones. */
-const REPEATS = 4;
+const REPEATS = 8;
 
 function solves(ranks, task) {
   const args = [...MPIRUN, '-np', String(ranks), process.execPath, path('mpi-rank.js'), JSON.stringify(task)];
@@ -80,10 +80,21 @@ export const sections = {
         madupiteRuns(folder, limitSeconds, 2),
       );
       const seconds = Math.min(...runs.map(({ totalMs = Infinity }) => totalMs / 1000));
-      const peer = runs[0].missing
-        ? { madupite: runs[0].missing }
+      const missing = runs[0].missing ?? (seconds === Infinity && `none within ${limitSeconds} s`);
+      const peer = missing
+        ? { 'madupite (s)': missing }
         : { 'madupite (s)': seconds, 'times our warm': seconds / ours.warm };
       return { model: name, 'first (s)': ours.first, 'warm (s)': ours.warm, ...peer };
+    }),
+
+  /** Gauss-Seidel and the preconditioners work within blocks, so more blocks may take more sweeps. */
+  'mpi-sweeps': () =>
+    ['tandem', 'grid'].map((name) => {
+      const counts = [1, 2, 4, 8].map((ranks) => [
+        `on ${ranks}`,
+        solves(ranks, { model: { name } })[0].sweeps,
+      ]);
+      return { model: name, ...Object.fromEntries(counts) };
     }),
 
   /** A grid of 100 million transitions. Node's own share is the peak on a grid of a few states. */

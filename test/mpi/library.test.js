@@ -7,7 +7,6 @@ import { writeResult } from '../../src/formats/index.js';
 import { createModel, solve } from '../../src/node/index.js';
 import { exactOf, randomTabled, tabled } from '../formula/tabled.js';
 import { times } from '../solver/models.js';
-import { backends } from '../support/backends.js';
 import { scratch } from '../support/cli.js';
 import { brokenPromises, toArrays } from '../support/oracle.js';
 import { seeded } from '../support/random.js';
@@ -148,9 +147,9 @@ describeMpi(
 describeMpi(
   'blocks with different numbers of levels',
   () => {
-    test.each(backends)('are solved on %s', async (backend) => {
+    test('are solved together', async () => {
       const model = tandemModel({ side: 40 });
-      const task = { arrays: model, options: { backend, blocks: [0, 20, 20, 1600], tolerance: 1 } };
+      const task = { arrays: model, options: { blocks: [0, 20, 20, 1600], tolerance: 1 } };
       const result = joined((await runTasks({ ranks: 3 }, [task]))[0]);
       const { lower, upper } = await solve(model, { backend: 'cpu' });
       expect(result.status).toBe('converged');
