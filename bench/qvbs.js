@@ -30,7 +30,9 @@ export async function checkFamily({ family, syntax, limitSeconds }) {
       if (fault?.startsWith('wrong')) row.wrong++;
     }
   }
-  return { ...row, seconds: secondsSince(start) };
+  const { user, system } = process.cpuUsage();
+  console.error(`${family}, ${syntax}: ${row.converged} of ${row.results}`);
+  return { ...row, seconds: secondsSince(start), 'CPU seconds': (user + system) / 1e6 };
 }
 
 export async function exploreOne({ files, constants }) {
@@ -60,7 +62,7 @@ export const sections = {
     );
     const totals = SYNTAXES.map((syntax) => {
       const own = rows.filter((row) => row.syntax === syntax);
-      const sums = ['results', 'converged', 'wrong', 'seconds'].map((key) => [
+      const sums = ['results', 'converged', 'wrong', 'seconds', 'CPU seconds'].map((key) => [
         key,
         own.reduce((sum, row) => sum + row[key], 0),
       ]);
