@@ -20,6 +20,8 @@ const TYPES = {
   rewards: Float64Array,
 };
 
+const PAGE_BYTES = 4096;
+
 /** The reference values are within half of this share of the tolerance. */
 const REFERENCE_SHARE = 0.01;
 
@@ -58,6 +60,8 @@ export function readArrays(folder) {
     const file = openSync(join(folder, name));
     for (let done = 0; done < bytes.length;) done += readSync(file, bytes, done, bytes.length - done);
     closeSync(file);
+    // On some virtual machines the first access to each page is slow. That belongs to loading, which no solver is timed on.
+    for (let at = 0; at < bytes.length; at += PAGE_BYTES) bytes[at] |= 0;
     arrays[name] = new Type(bytes.buffer);
   }
   return { arrays, question };

@@ -58,7 +58,8 @@ def measure(folder, method, alpha, seconds):
     }
     for name, value in options.items():
         problem.setOption(f"-{name}", str(value))
-    print(json.dumps({"loaded": True}), flush=True)
+    if is_first:
+        print(json.dumps({"loaded": True}), flush=True)
     for run in range(REPEATS):
         # The alarm ends the process, and the launcher then ends the others. A second is left for writing the values.
         signal.setitimer(signal.ITIMER_REAL, min(seconds, REPEAT_SECONDS if run else seconds) + 1)

@@ -161,14 +161,14 @@ function eliminateRow(block: Block, state: u32, start: usize, scratch: usize): u
   return next;
 }
 
-/** x: the damping. The policy's rows must be kept. */
+/** x: the damping. flags: most rows are long, so that none is eliminated. The policy's rows must be kept. */
 export function factor(part: u32, scratch: usize): void {
   const block = blockOf(part);
   let next = block.entries;
   for (let state = block.first; state < block.last; state++) {
     // Fill may not take the room that the remaining states need for a few entries of their own.
     const hasRoom = (block.entriesEnd - next) >> 3 >= ROOM + 2 * (block.last - state);
-    if (hasRoom && widthOf(policyRecord(state)) <= LONGEST_ELIMINATED)
+    if (!job().flags && hasRoom && widthOf(policyRecord(state)) <= LONGEST_ELIMINATED)
       next = eliminateRow(block, state, next, scratch);
     else next = copyRow(block, state, next);
   }

@@ -3,6 +3,7 @@ import type { Rows } from '../model/model.js';
 /**
  * A model as backends see it: maximised, with the discount and the user's weights folded in.
  * Every row's p̃ sum to at most 1 plus rounding. A state with no rows acts as one row with no reward and no transitions.
+ * Rows may sum to more if the system is only searched, after one `certify` at w = 0, as the occupancy's transposed one is.
  */
 export interface StoredSystem extends Rows {
   readonly kind: 'stored';

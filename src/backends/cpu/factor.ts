@@ -1,4 +1,5 @@
 // Lays out the blocks of wasm/factor.ts.
+import { countIn } from './layout.js';
 import type { Shard } from './shard.js';
 
 /**
@@ -6,13 +7,15 @@ import type { Shard } from './shard.js';
  * a cut between two parts passes through would otherwise be solved by neither.
  */
 const OVERLAP = { ofAll: 1 / 32, ofPart: 1 / 4 };
+/** As in wasm/factor.ts. Among longer rows a short one would take in all their entries. */
+const LONGEST_ELIMINATED = 10;
 /** The fields of `Block`, and how many of them are arrays over its states. */
 const FIELDS = 8;
 const ARRAYS = 4;
 
 /** Factors the policy's system, with that damping. */
 export function factor(shard: Shard, damping: number): void {
-  const { span, layout, partCount } = shard;
+  const { system, span, layout, partCount } = shard;
   const blocks = Array.from({ length: partCount }, (_, part) => {
     const { first, last } = shard.spanOf(part);
     const overlap = Math.floor(
@@ -31,7 +34,8 @@ export function factor(shard: Shard, damping: number): void {
     top += ARRAYS * size + entryBytes;
     table.set([first, last, top - entryBytes, top, ...arrays], FIELDS * part);
   }
-  shard.run('factor', { c: layout.factor, x: damping });
+  const isLong = countIn(system, 'transition', span) > LONGEST_ELIMINATED * countIn(system, 'row', span);
+  shard.run('factor', { c: layout.factor, x: damping, flags: Number(isLong) });
 }
 
 export function precondition(shard: Shard, from: number, to: number): void {
