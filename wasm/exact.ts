@@ -1,7 +1,7 @@
 // The proving passes. docs/theory.md derives every error term.
 import { baseOf, recordOf } from './chunks';
 import { advantageOf, errorOf, massOf, relativeError, sumRow, UNIT } from './enclose';
-import { get, greater, index, job, raise, set, setIndex } from './job';
+import { get, greater, index, job, pick, raise, set, setIndex } from './job';
 import { lengthOf } from './records';
 
 export const HAS_GAUGE: u32 = 1;
@@ -9,15 +9,43 @@ export const SEEKS_GAUGE: u32 = 2;
 /** The values are 0, the gauge is 1, and the field w is every row's Σp̃: no transition is read. */
 export const FROM_SUMS: u32 = 4;
 
+/** Rows are summed this many at a time, with no decision in between, so that many reads of memory can be under way. */
+const BATCH: u32 = 128;
+const SUMS_BYTES: u32 = 32;
+
+/** Notes each row's Σp̃·w and Σp̃·|w|, its Σp̃·ξ and its length. */
+function sumBatch(row: u32, end: u32, sums: usize): void {
+  const j = job();
+  for (; row < end; row++, sums += SUMS_BYTES) {
+    if (j.flags & FROM_SUMS) {
+      v128.store(sums, f64x2.splat(0));
+      store<f64>(sums, j.w, 16);
+      store<u32>(sums, 0, 24);
+    } else if (get(j.rewards, row) !== -Infinity) {
+      const record = recordOf(row);
+      const base = baseOf(row);
+      v128.store(sums, sumRow(record, j.a + base));
+      store<f64>(
+        sums,
+        j.flags & HAS_GAUGE ? f64x2.extract_lane(sumRow(record, j.b + base), 0) : massOf(record),
+        16,
+      );
+      store<u32>(sums, lengthOf(record), 24);
+    }
+  }
+}
+
 /**
  * a: values, b: gauge, x: relative error, y: underflow allowance, z: typical reward, w: gauge slack.
  * The record is that of `Certificate`, with quotients still to be rounded outward, and then the range of Σp·ξ.
  */
-export function certify(first: u32, last: u32, record: usize): void {
+export function certify(first: u32, last: u32, record: usize, scratch: usize): void {
   const j = job();
   const hasGauge = (j.flags & HAS_GAUGE) !== 0;
   const seeksGauge = (j.flags & SEEKS_GAUGE) !== 0;
-  const fromSums = (j.flags & FROM_SUMS) !== 0;
+  const lastRow = index(j.stateOffsets, last);
+  let summed = index(j.stateOffsets, first);
+  let noted = scratch;
   let upper = -Infinity;
   let cap = Infinity;
   let lower = Infinity;
@@ -45,24 +73,19 @@ export function certify(first: u32, last: u32, record: usize): void {
       residual = seeksGauge ? 1 - xi : -own;
       set(j.packedRewards, state, residual);
     }
-    for (let row = firstRow; row < endRow; row++) {
+    for (let row = firstRow; row < endRow; row++, noted += SUMS_BYTES) {
+      if (row === summed) {
+        summed += min(BATCH, lastRow - row);
+        sumBatch(row, summed, (noted = scratch));
+      }
       const reward = get(j.rewards, row);
       if (reward === -Infinity) {
         set(j.searchRewards, row, reward);
         continue;
       }
-      let sums = f64x2.splat(0);
-      let length: u32 = 0;
-      let onward = j.w;
-      if (!fromSums) {
-        const transitions = recordOf(row);
-        sums = sumRow(transitions, j.a + baseOf(row));
-        length = lengthOf(transitions);
-        onward = hasGauge
-          ? f64x2.extract_lane(sumRow(transitions, j.b + baseOf(row)), 0)
-          : massOf(transitions);
-      }
-      const rowError = relativeError(j.x, length);
+      const sums = v128.load(noted);
+      const onward = load<f64>(noted, 16);
+      const rowError = relativeError(j.x, load<u32>(noted, 24));
       const advantage = advantageOf(sums, reward, own);
       const error = errorOf(sums, reward, own, rowError, row);
       mostOnward = greater(mostOnward, onward);
@@ -74,22 +97,18 @@ export function certify(first: u32, last: u32, record: usize): void {
       const high = advantage + error;
       const low = advantage - error;
       if (least > 0) {
-        const highRatio = high / (high >= 0 ? least : most);
-        const lowRatio = low / (low >= 0 ? most : least);
-        if (highRatio > upper) upper = highRatio;
-        if (lowRatio > bestRatio) {
-          bestRatio = lowRatio;
-          choice = row - firstRow;
-        }
+        const highRatio = high / pick(least, most, high >= 0);
+        const lowRatio = low / pick(most, least, low >= 0);
+        upper = greater(upper, highRatio);
+        choice = select(row - firstRow, choice, lowRatio > bestRatio);
+        bestRatio = greater(bestRatio, lowRatio);
       } else {
         const limit = high > 0 ? -1 : least < 0 ? min(high / least, f64.MAX_VALUE) : f64.MAX_VALUE;
         if (limit < cap) cap = limit;
       }
-      if (advantage > bestAdvantage) {
-        bestAdvantage = advantage;
-        bestError = error;
-        if (bestRatio === -Infinity) choice = row - firstRow;
-      }
+      if (bestRatio === -Infinity && advantage > bestAdvantage) choice = row - firstRow;
+      bestError = pick(error, bestError, advantage > bestAdvantage);
+      bestAdvantage = greater(bestAdvantage, advantage);
       const searchReward = seeksGauge ? min(1, 2 + advantage / j.w) - drift : advantage;
       set(j.searchRewards, row, searchReward);
       residual = greater(residual, searchReward);

@@ -76,6 +76,11 @@ export function greater(a: f64, b: f64): f64 {
   return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
 }
 
+/** `isFirst ? first : second` with no branch, which an engine would make of a choice between floats. */
+export function pick(first: f64, second: f64, isFirst: bool): f64 {
+  return reinterpret<f64>(select<u64>(reinterpret<u64>(first), reinterpret<u64>(second), isFirst));
+}
+
 export function total(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }

@@ -1,19 +1,20 @@
 import { keepAll, negateRewards } from './chunks';
 import { chainGroups, fillCoarse, fillFinest, numberGroups, pairStates } from './coarsen';
+import { markRows, sweepContenders, wantContenders } from './contenders';
 import { advance, certify } from './exact';
 import { factor, precondition } from './factor';
 import { job } from './job';
 import { prolong, restrict, smoothBackward, smoothForward } from './levels';
 import { applyPolicy, fixPolicy, keepPolicy } from './policy';
 import { beginSettling, linkSegments, settle } from './settle';
-import { relax, sweep, sweepContenders, wantContenders } from './sweep';
+import { relax, sweep } from './sweep';
 import { combine, dot, fold, range } from './vectors';
 
 /** In the order of KERNELS in src/backends/cpu/module.ts. `record` takes the results; `scratch` is the part's own. */
 export function runKernel(part: u32, first: u32, last: u32, record: usize, scratch: usize): void {
   switch (job().kernel) {
     case 0:
-      return certify(first, last, record);
+      return certify(first, last, record, scratch);
     case 1:
       return advance(first, last, record);
     case 2:
@@ -23,7 +24,7 @@ export function runKernel(part: u32, first: u32, last: u32, record: usize, scrat
     case 4:
       return wantContenders(first, last, record);
     case 5:
-      return sweepContenders(first, last);
+      return sweepContenders(first, last, scratch);
     case 6:
       return relax(first, last);
     case 7:
@@ -70,5 +71,7 @@ export function runKernel(part: u32, first: u32, last: u32, record: usize, scrat
       return smoothBackward(part);
     case 28:
       return negateRewards(first, last);
+    case 29:
+      return markRows(first, last);
   }
 }

@@ -1,5 +1,5 @@
 // Search passes over all rows. a: from, x: the scale of the search rewards.
-import { keep, keptRecord, lentProduct, rowProduct } from './chunks';
+import { lentProduct } from './chunks';
 import { get, greater, index, job, set, setIndex } from './job';
 import { chanceAt, endOf, HEADER, inverseExitOf, offsetAt, PAIR, product, reachOf } from './records';
 
@@ -25,57 +25,6 @@ export function sweep(first: u32, last: u32): void {
       choice = select(row, choice, q > best);
       best = greater(best, q);
     }
-    set(j.to, state, best);
-    setIndex(j.policy, state, choice - firstRow);
-  }
-}
-
-/** Marks the rows that `sweepContenders` will read and that are not kept, as wanted. The record counts them. */
-export function wantContenders(first: u32, last: u32, record: usize): void {
-  const j = job();
-  const moved = j.y;
-  let missing: u32 = 0;
-  for (let row = index(j.stateOffsets, first), end = index(j.stateOffsets, last); row < end; row++) {
-    const isWanted = ((get(j.marks, row) > moved ? 0 : 1) & (keptRecord(row) ? 0 : 1)) as u32;
-    store<u8>(j.wanted + row, isWanted);
-    missing += isWanted;
-  }
-  set(record, 0, missing);
-}
-
-export const HAS_NO_MARKS: u32 = 1;
-export const KEEPS_CHOICE: u32 = 2;
-
-/**
- * A sweep that skips rows which cannot be best, after Hastings. y is the total that the rows' differences can have
- * moved so far; a row is left out until that passes its mark.
- */
-export function sweepContenders(first: u32, last: u32): void {
-  const j = job();
-  const marks = j.marks;
-  const from = j.a;
-  const scale = j.x;
-  const moved = j.y;
-  const limit = j.flags & HAS_NO_MARKS ? Infinity : moved;
-  for (let state = first; state < last; state++) {
-    const firstRow = index(j.stateOffsets, state);
-    const endRow = index(j.stateOffsets, state + 1);
-    let best = firstRow === endRow ? get(j.packedRewards, state) * scale : -Infinity;
-    let choice = firstRow;
-    for (let row = firstRow; row < endRow; row++) {
-      const isRead = !(get(marks, row) > limit);
-      // Here `wanted` notes the rows that were read, whose mark holds their worth until the state's best is known.
-      store<u8>(j.wanted + row, isRead);
-      if (!isRead) continue;
-      const q = get(j.searchRewards, row) * scale + rowProduct(row, from);
-      set(marks, row, q);
-      choice = select(row, choice, q > best);
-      best = greater(best, q);
-    }
-    for (let row = firstRow; row < endRow; row++)
-      if (load<u8>(j.wanted + row)) set(marks, row, moved + (best - get(marks, row)));
-    if (j.flags & KEEPS_CHOICE && best > -Infinity && firstRow < endRow && !keptRecord(choice))
-      keep(state, choice);
     set(j.to, state, best);
     setIndex(j.policy, state, choice - firstRow);
   }

@@ -49,7 +49,7 @@ function claimParts(thread: u32): void {
 function runSlot(address: usize, thread: u32): void {
   const slot = changetype<Slot>(address);
   enter(slot);
-  runKernel(thread, slot.first, slot.last, PARTS + thread * STRIDE, 0);
+  runKernel(thread, slot.first, slot.last, PARTS + thread * STRIDE, SCRATCH + thread * SCRATCH_STRIDE);
 }
 
 /** Works on one lent chunk, and says whether there was one. */
@@ -166,5 +166,6 @@ export { runKernel } from './kernels';
 export { prolong, restrict, smoothBackward, smoothForward } from './levels';
 export { applyPolicy, fixPolicy, keepPolicy } from './policy';
 export { beginSettling, linkSegments, settle } from './settle';
-export { relax, relaxRun, sweep, sweepContenders, wantContenders } from './sweep';
+export { relax, relaxRun, sweep } from './sweep';
+export { sweepContenders, wantContenders } from './contenders';
 export { combine, dot, fold, range } from './vectors';

@@ -150,3 +150,22 @@ test('where memory cannot keep the rows, Gauss-Seidel still gives the answer', a
   const { status, values } = await solve(model, { backend: 'cpu', method: 'gauss-seidel' });
   expect([status, values[0]]).toEqual(['converged', expect.closeTo(expected.values[0], 5)]);
 });
+
+test('a lent row that was skipped for its poor reward is read once it can be best', async () => {
+  const { stateOffsets, rowOffsets, targets, probabilities, rewards } = randomModel({
+    states: 4000,
+    discount: 0.9,
+  });
+  // State 0 is rich, and only one poor row leads there for certain.
+  const arrays = {
+    stateOffsets,
+    rowOffsets,
+    probabilities,
+    targets: targets.map((state) => state || 1),
+    rewards: rewards.slice(),
+  };
+  arrays.rewards.fill(50, 0, 5).fill(-5, 10, 11);
+  arrays.targets.fill(0, rowOffsets[10], rowOffsets[11]);
+  const { status, policy } = await solve(createModel({ ...arrays, discount: 0.9 }), { backend: 'cpu' });
+  expect([status, policy[2]]).toEqual(['converged', 0]);
+});

@@ -69,6 +69,16 @@ export class Machine {
     }
   }
 
+  /** Makes a vector 0, by the time that it is next read. */
+  clear(vector: number): void {
+    this.written.delete(vector);
+  }
+
+  /** Whether it has been cleared and not read since. Ghosts' entries may be anything. */
+  isZero(vector: number): boolean {
+    return !this.written.has(vector) && !this.system.border;
+  }
+
   /** Memory is reused, so a vector is cleared when it is first read. Unused ones then cost no pages. */
   touch(...vectors: Operation['b'][]): void {
     for (const vector of vectors)
@@ -120,6 +130,7 @@ export class Machine {
   }
 
   read(vector: number, into: Float64Array = new Float64Array(this.system.stateCount)): Float64Array {
+    this.touch(vector);
     for (const { vectors, span } of this.shards) into.set(vectors[vector], span.first);
     return into;
   }

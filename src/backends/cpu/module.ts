@@ -31,6 +31,7 @@ const NAMES = [
   'prolong',
   'smoothBackward',
   'negateRewards',
+  'markRows',
 ] as const;
 
 export type Kernel = (typeof NAMES)[number];

@@ -12,7 +12,7 @@ const SHARED_SIZE = 1 / 4;
 /** Lending about doubles a pass, and keeping every row costs about as much as this many. */
 const LENT_PASSES = 48;
 /** A row that is picked out waits on memory as long as this many take to stream. */
-const PICKING_COST = 10;
+const PICKING_COST = 25;
 
 interface Slot {
   /** The fields of `Slot` in wasm/chunks.ts, after its status. */

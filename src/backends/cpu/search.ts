@@ -1,17 +1,14 @@
 import { ONE, SCALAR_COUNT, type Scalar, type Search, type Term, type Vector } from '../backend.js';
 import type { Levels, Settling } from '../multilevel.js';
+import { Contenders } from './contenders.js';
 import { factor, precondition } from './factor.js';
-import { LAST_SWEPT, policyShare } from './layout.js';
+import { policyShare } from './layout.js';
 import { CpuLevels } from './levels.js';
 import type { Machine, Operation } from './machine.js';
 import { CpuSettling } from './settle.js';
 
 /** Skipping a row pays when that saves whole cache lines of its transitions. */
 const SKIPPED_LENGTH = 8;
-
-// The flags of `sweepContenders` in wasm/sweep.ts.
-const HAS_NO_MARKS = 1;
-const KEEPS_CHOICE = 2;
 
 export class CpuSearch implements Search {
   readonly epsilon = Number.EPSILON;
@@ -26,11 +23,7 @@ export class CpuSearch implements Search {
   private factored?: number;
   /** How many of the policy's rows each shard lacks. */
   private missing: number[] = [];
-
-  private readonly skipsRows: boolean;
-  /** How far the differences between a state's rows can have moved since the search's first sweep. */
-  private moved?: number;
-  private lastGhosts?: Float64Array;
+  private readonly contenders?: Contenders;
 
   /** Unless it `keepsPolicy`, the policy's rows are lent too, until a preconditioner needs them. */
   constructor(
@@ -38,9 +31,11 @@ export class CpuSearch implements Search {
     private keepsPolicy: boolean,
   ) {
     const { system, shards } = machine;
-    const share = policyShare(system);
-    this.skipsRows =
-      share <= 1 / 2 && system.targets.length >= SKIPPED_LENGTH * (system.rowOffsets.length - 1);
+    if (
+      policyShare(system) <= 1 / 2 &&
+      system.targets.length >= SKIPPED_LENGTH * (system.rowOffsets.length - 1)
+    )
+      this.contenders = new Contenders(machine);
     this.scalars[ONE] = 1;
     this.levels = new CpuLevels(machine, this);
     if (shards.length === 1) this.settling = new CpuSettling(machine, this);
@@ -48,37 +43,13 @@ export class CpuSearch implements Search {
 
   restart(unit: number): void {
     this.unit = unit;
-    this.moved = undefined;
+    this.contenders?.restart();
   }
 
   sweep(from: Vector, to: Vector): void {
-    const { machine } = this;
-    const operation: Operation = { to, a: from, x: 1 / this.unit, gathers: 1, reads: 'all' };
-    if (!this.skipsRows) return machine.run('sweep', operation);
-    const isFirst = this.moved === undefined;
-    this.moved = isFirst ? 0 : this.moved! + this.spreadSinceLastSweep(from);
-    if (!isFirst && !machine.isWhole) {
-      machine.run('wantContenders', { y: this.moved });
-      operation.reads = machine.sums(0);
-    }
-    const flags = (isFirst ? HAS_NO_MARKS : 0) | (this.keepsPolicy ? KEEPS_CHOICE : 0);
-    machine.run('sweepContenders', { ...operation, y: this.moved, flags });
-    this.combine(LAST_SWEPT, [from, ONE, 1]);
-    this.lastGhosts = machine.ghostsOf(from);
-  }
-
-  /** The most by which the change of the vector can have raised one row against another. */
-  private spreadSinceLastSweep(vector: Vector): number {
-    const { machine, lastGhosts } = this;
-    machine.run('range', { a: vector, b: LAST_SWEPT, x: 1 });
-    let [rise, fall] = [machine.greatest(0), machine.greatest(1)];
-    machine.ghostsOf(vector)?.forEach((value, n) => {
-      rise = Math.max(rise, value - lastGhosts![n]);
-      fall = Math.max(fall, lastGhosts![n] - value);
-    });
-    const { most, least } = machine.rowSums;
-    const carried = (change: number): number => change * (change >= 0 ? most : least);
-    return carried(rise) + carried(fall);
+    const scale = 1 / this.unit;
+    if (this.contenders) this.contenders.sweep(from, to, scale, this.keepsPolicy);
+    else this.machine.run('sweep', { to, a: from, x: scale, gathers: 1, reads: 'all' });
   }
 
   relax(from: Vector, to: Vector, backward: boolean): void {
@@ -114,7 +85,11 @@ export class CpuSearch implements Search {
   }
 
   step(from: Vector, to: Vector): void {
-    this.applyPolicy({ to, a: from, b: 'packedRewards', x: 1 / this.unit, y: 1 });
+    const x = 1 / this.unit;
+    // A search's first step need not read the rows.
+    if (this.machine.isZero(from))
+      this.machine.run('combine', { to, a: from, b: 'packedRewards', y: x, flags: 2 });
+    else this.applyPolicy({ to, a: from, b: 'packedRewards', x, y: 1 });
   }
 
   multiply(from: Vector, to: Vector): void {
@@ -133,6 +108,7 @@ export class CpuSearch implements Search {
   }
 
   combine(to: Vector, ...terms: Term[]): void {
+    if (!terms.length) return this.machine.clear(to);
     const [a, b, c] = terms.map(([vector]) => vector);
     const [x, y, z] = terms.map(([, scalar, constant]) => this.scalars[scalar] * constant);
     this.machine.run('combine', { to, a, b, c, x, y, z, flags: terms.length });

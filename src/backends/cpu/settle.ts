@@ -23,6 +23,7 @@ export class CpuSettling implements Settling {
   begin(vector: number, swept: number, least: number): boolean {
     const [shard] = this.machine.shards;
     if (!(this.areas ??= this.link())) return false;
+    this.machine.touch(vector, swept);
     const [to, a, b] = [vector, swept, VALUES].map((n) => shard.vectorPointer(n));
     this.fields = { to, a, b, c: this.areas, x: 1 / this.search.unit, y: least };
     // Like other parts' states, ghosts are read from `swept`.
