@@ -88,6 +88,7 @@ export function sizeOf({ stateCount, stateOffsets, targets }: Described): Size {
 }
 
 export function sizeText({ states, rows, transitions }: Size): string {
-  if (rows === undefined || transitions === undefined) return `${counted(states, 'state')}, as a formula`;
-  return [counted(states, 'state'), counted(rows, 'action'), counted(transitions, 'transition')].join(', ');
+  if (rows === undefined) return `${counted(states, 'state')}, as a formula`;
+  const more = transitions === undefined ? [] : [counted(transitions, 'transition')];
+  return [counted(states, 'state'), counted(rows, 'action'), ...more].join(', ');
 }
