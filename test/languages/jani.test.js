@@ -226,12 +226,14 @@ describe('rewards', () => {
       bounded({ 'reward-bounds': [{ exp: 'r', accumulate: ['steps'], bounds: { upper: 1 } }] }),
       { op: 'Pmin', exp: { op: 'G', exp: 'goal', 'step-bounds': { lower: 0, 'lower-exclusive': true } } },
       { op: 'Pmin', exp: { op: 'F', exp: op('>', bounded({}), 0.5) } },
+      { op: 'Pareto' },
     );
     expect(found.map(({ value, reason }) => value ?? reason.split(': ')[1])).toEqual([
       0,
       'reward bounds are not supported.',
       1,
       'nested properties are not supported.',
+      'properties with the operator "Pareto" are not supported.',
     ]);
   });
 });

@@ -30,6 +30,7 @@ test.each([
   [`${WON} - 0.2499`, 0.0001],
   ['LRA=? [ "won" ]', 1 / 4],
   ['filter(max, x/3)', 4 / 3],
+  ['P=? [ F<=3*START (x=4) ] + P=? [ F<=START(x=0) ]', 5 / 8],
 ])('%s is %d', async (text, value) => {
   const found = await one(WALK, text);
   expect(encloses(found, value), JSON.stringify(found)).toBe(true);

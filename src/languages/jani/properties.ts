@@ -1,3 +1,4 @@
+import { show } from '../../check.js';
 import { asking, FALSE, NOTHING } from '../form/expression.js';
 import {
   complementOf,
@@ -147,7 +148,8 @@ export class PropertyReader {
     }
     const refused = REFUSED.find(([pattern]) => pattern.test(op));
     if (refused) throw new Unsupported(json, refused[1]);
-    if (!/^[PES](min|max)$/.test(op)) return undefined;
+    if (!op) return undefined;
+    if (!/^[PES](min|max)$/.test(op)) throw new Unsupported(json, `properties with the operator ${show(op)}`);
     const minimize = op.endsWith('min');
     if (op[0] === 'P') return asking({ kind: 'path', minimize, ...this.path(json.get('exp')) }, 'real', json);
     return asking(

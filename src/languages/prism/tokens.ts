@@ -84,8 +84,9 @@ export function tokenize(source: SourceText): IToken[] {
   }
   tokens.forEach((name, i) => {
     if (name.tokenType !== Name || tokens[i + 1]?.tokenType !== Open) return;
-    // In "F<=k (x=1)" the name is a bound.
-    const mayBeBound = /^[<>=]/.test(tokens[i - 1]?.image ?? '');
+    // In "F<=k(x=1)" and "F<=2*k (x=1)" the name ends a bound.
+    const isApart = tokens[i + 1].startOffset > name.startOffset + name.image.length;
+    const mayBeBound = isApart || /^[<>=]/.test(tokens[i - 1]?.image ?? '');
     if (!mayBeBound || [...FUNCTIONS, 'func', 'filter'].includes(name.image)) retag(name, Callee);
   });
   return tokens;
