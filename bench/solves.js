@@ -4,7 +4,7 @@ import { peakBytes } from './process.js';
 
 /** A solve is repeated this often, while that takes less than this long; but a warm one is always timed. */
 const REPEATS = 9;
-const REPEAT_MS = 5000;
+const REPEAT_MS = 3000;
 
 const METHODS = ['value-iteration', 'modified-policy-iteration', 'gauss-seidel', 'policy-iteration'];
 

@@ -19,8 +19,12 @@ const FAST_STEP = 0.6;
 /** Steps speed up as the widest differences are averaged away, so at first they may be this slow, for this long. */
 const EARLY_STEP = 0.95;
 const EARLY_SWEEPS = 32;
-/** The steps that it takes to see that. */
+/**
+ * The steps that it takes to see that, or the sweeps if that is more. With many actions steps are cheap, and fast
+ * enough when a tenfold fall of the width costs less than the sweep that follows it.
+ */
 const TRIAL_STEPS = 4;
+const TRIAL_SWEEPS = 1 / 3;
 /** The share of the work that goes to trying BiCGSTAB again after it lost. */
 const RETRY_SHARE = 1 / 6;
 /** An improvement that leaves more of the width than this shows that the policy is still far off. */
@@ -34,10 +38,13 @@ const MOST_PAIRS = 4;
 /** Before the first BiCGSTAB. Where the states' order follows the process, they solve the model. */
 const FIRST_PAIRS = 2;
 
-/** Sums over groups of states blur a flow. Multilevel is tried where a row's likeliest move has less than this share. */
+/**
+ * Sums over groups of states blur a flow, and settling needs one. So multilevel is tried where a row's likeliest move
+ * has less than this share, and settling elsewhere.
+ */
 const MOST_FLOW = 2 / 3;
 /**
- * It takes over once the backend's own preconditioner needs more than this many iterations for a tenfold fall of the
+ * Multilevel takes over once the backend's own preconditioner needs more than this many iterations for a tenfold fall of the
  * width, and stays until it needs twice as many itself. Each time that it fails, both get more.
  */
 const ITERATIONS = 8;
@@ -52,6 +59,7 @@ const START_KRYLOV = `
 
 const CHOOSE = `
   fastRate = (!hasBegun && spent < ${EARLY_SWEEPS} ? ${-Math.log(EARLY_STEP)} : ${-Math.log(FAST_STEP)}) / policyShare;
+  fastRate = min(fastRate, ${Math.LN10});
   stepsAreFast = stepRate >= fastRate;
   isFarOff = !stepsAreFast && width > ${SLOW_IMPROVEMENT} * lastWidth;
   // An improvement that widened the bounds poses another problem, on which BiCGSTAB has yet to be timed.
@@ -67,7 +75,7 @@ const CHOOSE = `
     if ((pairs > 0 || settles) && ${ROOM} >= 2 * max(1, pairs) + 1) next = settles ? settle : relax;
     else { ${SET_GOAL} ${START_KRYLOV} }
   } else {
-    patience = stepsAreFast ? ${TRIAL_STEPS} * policyShare : ${STEP_SWEEPS};
+    patience = stepsAreFast ? max(${TRIAL_STEPS} * policyShare, ${TRIAL_SWEEPS}) : ${STEP_SWEEPS};
     rivalRate = fastRate;
     ${SET_GOAL}
     next = steps;
@@ -130,8 +138,9 @@ export const auto = (): Step => ({
   keptWidths: { ...GOAL_KEPT_WIDTHS, ...KRYLOV_KEPT_WIDTHS, lastWidth: Infinity },
   choose: CHOOSE,
   routines(iterate) {
-    const { settling } = iterate.search;
-    const levels = (iterate.problem.flow ?? 1) < MOST_FLOW ? iterate.search.levels : undefined;
+    const diffuses = (iterate.problem.flow ?? 1) < MOST_FLOW;
+    const levels = diffuses ? iterate.search.levels : undefined;
+    const settling = diffuses ? undefined : iterate.search.settling;
     iterate.memory
       .set('hasLevels', Number(levels !== undefined))
       .set('hasSettling', Number(settling !== undefined));
