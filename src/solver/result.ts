@@ -17,7 +17,10 @@ export interface StateResult<Action = Name> {
   action: Action | undefined;
 }
 
-/** How many states got their bounds by each means. Only `backend` is iteration; the others run on the host. */
+/**
+ * How many states got their bounds by each means. Only `backend` is iteration; the others run on the host.
+ * States that a limit or a focus left out count nowhere.
+ */
 export interface SolvedBy {
   /** By graph search alone, and so exactly. */
   graph: number;

@@ -162,6 +162,50 @@ test('past the limit of elimination the solve ends with its best policy, and say
   expect(notices.join()).toMatch(/9000 states .* limit .* Try a discount/);
 });
 
+test('under a limit on the sweeps, iteration takes the place of an elimination that would not fit', async () => {
+  const model = tangles(1, 500, (to, state) =>
+    [0, 1].map((action) => [1 + ((3 * state + action) % 5), ...to(0, 0.7), ...to(1, 0.3)]),
+  );
+  expect(await solve(model, { maxSweeps: 300 })).toMatchObject({
+    status: 'converged',
+    solvedBy: { backend: 500 },
+  });
+});
+
+test('a limit while a loop of both signs is judged is no reason to refuse the model', async () => {
+  const model = tangles(1, 40, (to, state) => [
+    [state % 5 ? -2 : 1, ...to(0, 1)],
+    [0, ...to(1, 1)],
+  ]);
+  for (const maxSweeps of range(30))
+    expect((await solve(model, { maxSweeps })).status).toMatch(/sweep-limit|converged/);
+});
+
+test('a successor whose value cancels to 0 does not excuse a wide bound', async () => {
+  const rare = 1e-11;
+  const rows = [
+    [
+      [0, [1, 1 - rare], [2, rare / 2], [5, rare / 2]],
+      [0, [1, 1 - 0.9999 * rare], [2, 0.5001 * rare], [5, 0.4998 * rare]],
+    ],
+    [[0, [0, 1 - rare], [3, rare]]],
+    [[1, [5, 1]]],
+    [[1, [4, 1]]],
+    [[-1, [5, 1]]],
+    [],
+  ];
+  const { status, policy } = await solve(createModel(arraysOf(6, (state) => rows[state])));
+  expect([status, policy[0]]).toEqual(['converged', 1]);
+});
+
+test('the largest reward in a loop gives bounds, and no crash', async () => {
+  const { lower, upper } = await solve(
+    createModel(arraysOf(2, (state) => [[state ? -1 : Number.MAX_VALUE, [1 - state, 1]]])),
+    { average: true },
+  );
+  expect(lower[0] <= Number.MAX_VALUE / 2 && Number.MAX_VALUE / 2 <= upper[0]).toBe(true);
+});
+
 test('a set may be a test of the states, and indices that are not the names get a notice', async () => {
   const model = modelFromFunctions({
     states: [3],

@@ -321,3 +321,57 @@ test('a lap encloses each value', () =>
         upper[1],
       );
   }));
+
+test('an exit is summed without loss', () => {
+  const { exit, relativeError } = read({ reward: 0, next: towards(1, lossy(64)) }, 0, [0, 0], {
+    fades: false,
+  });
+  expectNear(sum(lossy(64)), exit, relativeError);
+});
+
+test("a backend's bounds cover the block's error, and the range of a reward that is earned within it", async () => {
+  const engine = await Engine.open({ backend: 'cpu' });
+  const goal = { tolerance: { absolute: 0, relative: 0, typical: 1 } };
+  await forSeeds(12, async (random) => {
+    const [error, low] = pick(random, [
+      [2 ** -38, 1],
+      [0, 0.5],
+    ]);
+    const states = [
+      [{ next: [[1, 1]], exit: 0, exitError: 0, low, high: 1 }],
+      [{ next: [[0, 0.5]], exit: 0.5, exitError: 0, low: 1, high: 1 }],
+    ];
+    const block = blockOf(states, error);
+    expectBounds({ states, block }, await solveOnBackend(engine.core(new Run({})), block, goal), random);
+  });
+  engine.dispose();
+});
+
+test('elimination claims nothing where it lacks the digits', () =>
+  forSeeds(30, (random) => {
+    const exit = 2 ** -between(random, 60, 135);
+    const rowTo = (target, high, own) => ({
+      next: [
+        [target, awkward(random)],
+        [2, awkward(random)],
+      ],
+      exit: own,
+      exitError: 0,
+      low: high,
+      high,
+    });
+    const states = [
+      [rowTo(1, signed(random), exit), rowTo(1, signed(random), exit)],
+      [rowTo(0, awkward(random), 0)],
+      [rowTo(0, awkward(random), 0)],
+    ];
+    const block = blockOf(states, 0);
+    const floats = new FloatElimination(new WayOut());
+    const best = optimalValues(meantBy(states, 0, 'high', random));
+    const found = [
+      finish(floats.solve(block)),
+      finish(new IntegerElimination(block, floats.factors, 192).solve(new WayOut().find(block))),
+    ];
+    for (const { lower, upper } of found.filter(Boolean))
+      best.forEach((value, state) => expectWithin(value, lower[state], upper[state]));
+  }));

@@ -30,6 +30,10 @@ export function missesOf({ relative, slack }: Aim, { lower, upper }: Found, time
   return misses;
 }
 
+export function meetsAt({ relative, slack }: Aim, { lower, upper }: Found, states: number[]): boolean {
+  return states.every((state) => isWithin(lower[state], upper[state], slack[state], relative));
+}
+
 export function narrowed<Kind extends Found>(found: Kind, { slack, least, most }: Aim): Kind {
   for (let state = 0; state < slack.length; state++) {
     found.lower[state] = Math.max(found.lower[state], least);

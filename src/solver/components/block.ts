@@ -127,3 +127,9 @@ export function atLeast<Numbers extends Float64Array | Uint32Array | Int32Array 
   longer.set(array);
   return longer;
 }
+
+/** Whether some row leads to a state that has no upper bound. */
+export function isUnbounded(block: Block): boolean {
+  for (let row = rowCountOf(block) - 1; row >= 0; row--) if (block.high[row] === Infinity) return true;
+  return false;
+}

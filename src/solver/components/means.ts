@@ -2,11 +2,11 @@
 // where the backend does not close the bounds, or takes longer than elimination would.
 import { Part } from '../core/part.js';
 import { Fill, MOST_FILL, MOST_WORK } from '../elimination/fill.js';
-import { FloatElimination, type Eliminated } from '../elimination/in-floats.js';
+import { FloatElimination } from '../elimination/in-floats.js';
 import { IntegerElimination, lengthsFor } from '../elimination/in-integers.js';
 import type { Work } from '../plan.js';
 import type { SolvedBy } from '../result.js';
-import { allowedWidth, better, missesOf, narrowed, type Aim } from './aim.js';
+import { allowedWidth, better, meetsAt, missesOf, narrowed, type Aim } from './aim.js';
 import { followed, passOver, rowCountOf, unknown, type Block, type Found } from './block.js';
 import { iterate } from './iteration.js';
 import { inLaps } from './laps.js';
@@ -18,26 +18,14 @@ const LOOKING_SHARE = 1 / 16;
 /** The transitions that a backend sweeps while one product is made for each policy: of a chain, or of a dozen. */
 const CHAIN_COST = 4;
 const CHOICE_COST = 32;
+/** Policy iteration and its proof seldom take more eliminations than these. */
+const POLICIES = 32;
 /** More bits are sought until the bonus blurs no state by over this share of what it is allowed. */
 const BLUR_SHARE = 2 ** -20;
 
 export interface Solved extends Found {
-  by: keyof SolvedBy;
-}
-
-/** Whether some state misses the aim by more than the input's own error explains. */
-function mayGainFromBits(aim: Aim, found: Eliminated): boolean {
-  const { floor, values } = found;
-  // Where only an absolute width is asked for, it may be below what any cancellation leaves.
-  const least = aim.relative
-    ? 0
-    : floor * values.subarray(0, aim.slack.length).reduce((most, x) => Math.max(most, Math.abs(x)), 0);
-  const reachable = {
-    ...aim,
-    relative: Math.max(aim.relative, floor),
-    slack: aim.slack.map((slack) => Math.max(slack, least)),
-  };
-  return missesOf(reachable, narrowed(found, aim)).length > 0;
+  /** Absent if nothing was done. */
+  by?: keyof SolvedBy;
 }
 
 /** It keeps its arrays from block to block, so each result is valid until the next call. */
@@ -54,7 +42,18 @@ export class Means {
 
   /** Bounds that say nothing, for a policy that leaves. */
   skip(block: Block): Solved {
-    return { ...unknown(this.wayOut.find(block)), by: 'backend' };
+    return unknown(this.wayOut.find(block));
+  }
+
+  /** Half an elimination proves nothing, so it must fit what is left of the sweeps. */
+  private affords(block: Block, fill: Fill): boolean {
+    const { run, size } = this.work;
+    return POLICIES * (fill.tally.work + 2 * passOver(block)) <= (run.room + 1) * size;
+  }
+
+  /** Whether elimination comes first. */
+  eliminates(block: Block, fill: Fill): boolean {
+    return fill.looksCheap() && this.affords(block, fill);
   }
 
   /** The aim is only worked out if it matters. `isLapped` says that the block is in an order that suits laps. */
@@ -66,7 +65,7 @@ export class Means {
   ): Promise<Solved> {
     const { run, size } = this.work;
     let best: Solved | undefined;
-    if (!fill.looksCheap()) {
+    if (!this.eliminates(block, fill)) {
       const lapped = isLapped && !block.isFaint && (await run.follow(inLaps(block, aimOf()), size));
       if (lapped) return { ...lapped, by: 'step' };
       const { isClosed, ...found } = await this.iterate(block, aimOf(), fill);
@@ -80,8 +79,8 @@ export class Means {
     }
     const floats = await run.follow(this.floats.solve(block, fill.order, best?.values, !isEstimate), size);
     if (!floats) return best ?? this.skip(block);
-    const { lower, upper, values, policy, isSharp } = floats;
-    if (isEstimate || isSharp || !mayGainFromBits(aimOf(), floats))
+    const { lower, upper, values, policy, blurred } = floats;
+    if (!blurred.length || meetsAt(aimOf(), narrowed(floats, aimOf()), blurred))
       return { lower, upper, values, policy, by: 'elimination' };
     const aim = aimOf();
     const rough = best ? better(aim, best, narrowed(floats, aim)) : floats;
@@ -100,7 +99,7 @@ export class Means {
     const isOvertaken = (sweeps: number): boolean => {
       if (!fill || sweeps < HEAD_START) return false;
       fill.advance(LOOKING_SHARE * sweeps * pass, (sweeps * pass) / cost);
-      return fill.isKnown && cost * fill.tally.work <= sweeps * pass;
+      return fill.isKnown && cost * fill.tally.work <= sweeps * pass && this.affords(block, fill);
     };
     const part = new Part(run, { share: Math.min(1, pass / size), isOvertaken });
     if (part.stopped(0)) return { ...this.skip(block), isClosed: false, leaves: false };

@@ -8,7 +8,7 @@ import type { SolvedBy } from '../result.js';
 import { noneSolved } from '../solution.js';
 import { centre, slackAt } from '../tolerance.js';
 import type { Aim } from './aim.js';
-import { rowCountOf, type Block } from './block.js';
+import { isUnbounded, type Block } from './block.js';
 import { BlockBuilder } from './builder.js';
 import { Means, type Solved } from './means.js';
 import type { Bounds, Outline } from './outline.js';
@@ -176,7 +176,7 @@ export class Pass {
       this.known.upper[state] = this.goal.isEstimate ? values[place] : Math.min(upper[place], most);
     }
     this.builder.release(policy, block.size, this.policy);
-    this.solvedBy[by] += members.length;
+    if (by) this.solvedBy[by] += members.length;
     this.hasIterated ||= by === 'backend';
   }
 
@@ -254,10 +254,4 @@ export class Pass {
       obstacle: this.means.obstacle,
     };
   }
-}
-
-/** Whether some row leads to a state that has no upper bound. */
-function isUnbounded(block: Block): boolean {
-  for (let row = rowCountOf(block) - 1; row >= 0; row--) if (block.high[row] === Infinity) return true;
-  return false;
 }

@@ -60,6 +60,7 @@ export class Run {
   /** Why no more work may begin, given that it takes `needed` sweeps beside the last. */
   stopped(needed = 1): Status | undefined {
     const { signal, timeLimitMs = Infinity } = this.options;
+    if (this.halt) return this.halt;
     if (signal?.aborted) return 'aborted';
     if (this.elapsedMs >= timeLimitMs) return 'time-limit';
     return this.room < needed ? 'sweep-limit' : undefined;
@@ -71,7 +72,7 @@ export class Run {
 
   /** The status of a solve that ends now without having converged. A round of the core needs two sweeps. */
   get ending(): Status {
-    return this.halt ?? this.stopped(2) ?? 'precision-limit';
+    return this.stopped(2) ?? 'precision-limit';
   }
 
   private get isPauseDue(): boolean {

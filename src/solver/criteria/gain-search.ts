@@ -108,7 +108,10 @@ export class GainSearch {
     const room = new Float64Array(loop.rowOffsets[loop.durations.length]);
     const isNamed = run.method !== 'auto';
     // Every round divides the width or the fade by PROGRESS, so the loop ends.
-    for (let fade = !isNamed && fill.looksCheap() ? FIRST_ELIMINATED_FADE : FIRST_FADE; fade >= LAST_FADE;) {
+    for (
+      let fade = !isNamed && means.eliminates(loop, fill) ? FIRST_ELIMINATED_FADE : FIRST_FADE;
+      fade >= LAST_FADE;
+    ) {
       const width = rates.upper - rates.lower;
       if (!(width > NOISE_FLOOR * rates.noise && width < Infinity) || run.stopped(2)) break;
       const moved = (x: Float64Array) =>
@@ -126,7 +129,7 @@ export class GainSearch {
       const step = await (isNamed
         ? means.iterate(block, aim)
         : means.solve(block, fill, () => aim, { isEstimate: true }));
-      [w, by] = [moved(step.values), step.by];
+      [w, by] = [moved(step.values), step.by ?? by];
       rates = ratesAt(loop, w);
       if (this.keep({ ...rates, w, by })) return this.best;
       if (!(PROGRESS * (rates.upper - rates.lower) <= width)) fade /= PROGRESS;
@@ -146,7 +149,8 @@ export class GainSearch {
     const factors = new Factors();
     if (await run.follow(fill.complete())) {
       factors.arrange(loop.size, fill.order);
-      await run.complete(factors.factor(block, this.best.policy));
+      await run.follow(factors.factor(block, this.best.policy));
+      if (run.isHalted) return;
       let { policy } = this.best;
       for (const bits of lengthsFor(block, factors)) {
         const attempt = await run.follow(

@@ -52,8 +52,11 @@ export class Fill {
     const cheapWork = CHEAP_PASSES * passOver(block) + CHEAP_WORK;
     this.cheapWork = cheapWork + allowance;
     this.isQuick = LOOK_PASSES * passOver(block) <= allowance;
-    this.isLight = passOver(block) <= LIGHT_STATE * block.size + LIGHT_BLOCK;
-    this.isKnown = block.size ** 3 / 3 <= cheapWork || (this.isLight && workInOwnOrder(block) <= cheapWork);
+    const dense = block.size ** 3 / 3;
+    this.isLight = dense <= CHEAP_WORK || passOver(block) <= LIGHT_STATE * block.size + LIGHT_BLOCK;
+    const own = this.isLight && dense > CHEAP_WORK ? workInOwnOrder(block) : dense;
+    this.isKnown = own <= cheapWork;
+    if (this.isKnown) this.tally.work = own;
     if (!this.isKnown) this.search = minimumDegree(block, this.tally);
   }
 

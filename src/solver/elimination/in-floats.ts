@@ -23,10 +23,8 @@ const MOST_TRIES = 4;
 const SHARP = 2 ** -36;
 
 export interface Eliminated extends Found {
-  /** The share of a value that the input's own error may well account for. */
-  floor: number;
-  /** Whether every state's bounds are within that. */
-  isSharp: boolean;
+  /** The states whose bounds are further apart than the input's own error explains. */
+  blurred: number[];
 }
 
 /** It keeps its arrays from block to block, so each result is valid until the next call. */
@@ -87,12 +85,12 @@ export class FloatElimination {
 
     const hasUpper = proves && isFound && (yield* this.correct(1, upper, true));
     // The upper bound's margins favour rows that dawdle, so the lower one goes back to the policy before them.
-    const floor = this.floor();
     const hadRivals = this.returnToPolicy();
     let hasLower = proves && isFound && (yield* this.correct(-1, lower, false));
-    if (hadRivals && (!hasLower || (hasUpper && !this.isSharp(floor))))
+    if (hadRivals && (!hasLower || (hasUpper && this.blurred().length)))
       hasLower = yield* this.correct(-1, lower, true);
-    const isSharp = hasUpper && hasLower && this.isSharp(floor);
+    const blurred =
+      hasUpper && hasLower ? this.blurred() : proves ? Array.from({ length: size }, (_, state) => state) : [];
     for (let state = 0; state < size; state++) {
       const high = values[state] + upper[state];
       const low = values[state] + lower[state];
@@ -102,7 +100,7 @@ export class FloatElimination {
       if (hasLower) policy[state] = rows[state];
       if (!Number.isFinite(values[state])) values[state] = 0;
     }
-    return { lower, upper, values, policy, floor, isSharp };
+    return { lower, upper, values, policy, blurred };
   }
 
   /** Says whether that changed any row. */
@@ -117,24 +115,22 @@ export class FloatElimination {
     return differs;
   }
 
-  private floor(): number {
-    const { size, low, high, exits, exitErrors } = this.block;
-    let doubt = 0;
+  /** It needs both corrections, and the factors of the policy at work. */
+  private blurred(): number[] {
+    const { block, rows, values, lower, upper, margins: explained } = this;
+    const { size, low, high, exitErrors } = block;
+    const blurred = [];
     for (let state = 0; state < size; state++) {
-      const row = this.policy[state];
-      if (high[row] - low[row] > LEAST_MARGIN)
-        doubt = Math.max(doubt, (high[row] - low[row]) / Math.max(high[row], -low[row]));
-      if (exitErrors[row]) doubt = Math.max(doubt, (4 * exitErrors[row]) / exits[row]);
+      if (upper[state] - lower[state] > SHARP * Math.abs(values[state])) blurred.push(state);
     }
-    return SHARP + 2 * doubt;
-  }
-
-  private isSharp(floor: number): boolean {
-    const { values, lower, upper } = this;
-    for (let state = 0; state < this.block.size; state++) {
-      if (upper[state] - lower[state] > floor * Math.abs(values[state])) return false;
+    if (!blurred.length) return blurred;
+    for (let state = 0; state < size; state++) {
+      const row = rows[state];
+      explained[state] =
+        high[row] - low[row] + SHARP * Math.abs(high[row]) + 4 * exitErrors[row] * Math.abs(values[state]);
     }
-    return true;
+    this.factors.solve(explained);
+    return blurred.filter((state) => !(upper[state] - lower[state] <= 2 * explained[state]));
   }
 
   /** Sets x to the values of the policy at work. False if f64 cannot hold them. */

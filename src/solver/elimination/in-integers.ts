@@ -2,7 +2,14 @@
 // upper bound, and with that bonus negated a lower one. Both are checked in exact integers. See docs/theory.md.
 import type { Steps } from '../../model/graph/steps.js';
 import { above, below } from '../../rounding.js';
-import { passOver, rewardScaleOf, rowCountOf, type Block, type Found } from '../components/block.js';
+import {
+  isUnbounded,
+  passOver,
+  rewardScaleOf,
+  rowCountOf,
+  type Block,
+  type Found,
+} from '../components/block.js';
 import type { Factors } from './factors.js';
 import { lastPlace, toFixed, toFloat } from './fixed-point.js';
 import { IntegerFactors } from './integer-factors.js';
@@ -25,7 +32,7 @@ const HELD_BACK = 24n;
 export function* lengthsFor(block: Block, { work, earlier, later }: Factors): Generator<number> {
   const integers =
     earlier.offsets[block.size] + later.offsets[block.size] + 2 * passOver(block) + 6 * block.size;
-  for (let bits = FIRST_BITS; bits <= MOST_BITS && !block.isFaint; bits *= 2) {
+  for (let bits = FIRST_BITS; bits <= MOST_BITS && !block.isFaint && !isUnbounded(block); bits *= 2) {
     if ((work + passOver(block)) * (bits / FIRST_BITS) ** 1.5 > MOST_INTEGER_WORK) return;
     if (integers * (HEADER_BYTES + bits / 8) > MOST_INTEGER_BYTES) return;
     yield bits;
