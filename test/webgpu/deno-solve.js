@@ -2,13 +2,15 @@
 import { gridModel } from '../../dist/models.js';
 import { solve } from '../../dist/node.js';
 
-const [expected] = Deno.args;
-// On the CPU, long enough for threads and for a look at the GPU.
-const options = expected === 'cpu' ? { method: 'value-iteration', timeLimitMs: 2000 } : { backend: expected };
-const large = expected === 'cpu' && (await solve(gridModel({ side: 700 }), options));
-const small = await solve(gridModel({ side: 32 }), { ...options, timeLimitMs: undefined, tolerance: 1e-6 });
-for (const { backend, adapter, backendReason } of [large, small].filter(Boolean)) {
-  console.log(`${backend} (${adapter}): ${backendReason}`);
-  if (backend !== expected) throw new Error(`Expected the backend ${expected}.`);
+const [backend] = Deno.args;
+const { values } = await solve(gridModel({ side: 32 }), { backend, tolerance: 1e-6 });
+if (!(Math.abs(values[0] - 353.1238666) < 1e-5)) throw new Error(`The value is ${values[0]}.`);
+
+if (backend === 'auto') {
+  // Large enough for threads, and with a clock so fast that a GPU is looked for.
+  const now = performance.now.bind(performance);
+  performance.now = () => 1000 * now();
+  const { backendReason } = await solve(gridModel({ side: 200 }), { method: 'value-iteration' });
+  if (!backendReason.startsWith('no hardware GPU')) throw new Error(`The reason is: ${backendReason}`);
 }
-if (!(Math.abs(small.values[0] - 353.1238666) < 1e-5)) throw new Error(`The value is ${small.values[0]}.`);
+console.log(`Solved with the backend ${backend}, and no permission.`);

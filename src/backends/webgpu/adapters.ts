@@ -21,7 +21,9 @@ export interface AdapterSummary {
 export function summarize(source: GPUAdapter | GPUDevice): AdapterSummary {
   // Early implementations give a device no `adapterInfo`.
   const info: Partial<GPUAdapterInfo> = ('info' in source ? source.info : source.adapterInfo) ?? {};
-  const name = [info.vendor, info.device || info.architecture].filter(Boolean).join(' ').replace(/-$/, '');
+  // wgpu gives numbers for these, and the name as the description.
+  const named = [info.vendor, info.device || info.architecture].filter((part) => /\D/.test(part ?? ''));
+  const name = named.join(' ').replace(/-$/, '');
   const words = [name, info.architecture, info.description].join(' ');
   return {
     adapter:

@@ -7,8 +7,10 @@ import { PROGRAM_START, PROGRAM_WORDS, programPart, skipped, type Reading } from
 import { decisionsOf, type Decisions } from './decisions.js';
 import { Schedule, type Habit } from './schedule.js';
 
-/** A batch takes this share of the time so far, or of the latency, so that little is queued in vain when the program ends. */
-const BATCH_SHARE = 1 / 4;
+/** A batch takes this share of the work so far, so that little is queued in vain when the program ends. */
+const BATCH_SHARE = 1 / 8;
+/** But no more than this many batches fill one round trip. */
+const BATCHES_PER_TRIP = 4;
 /** Keeps the host's own turn short, and the queue finite while the device's speed is only guessed. */
 const [MOST_BATCH_STAGES, MOST_BATCHES] = [256, 32];
 
@@ -25,7 +27,8 @@ class Course {
   private readonly stages: Stage[];
   private readonly schedule: Schedule;
   private readonly recorded = new Map<number, { jobs: Job[]; work: number }>();
-  private readonly began = performance.now();
+  /** The work of the batches that have come back. */
+  private landed = 0;
   /** The program's part of the last record. */
   private words: Uint32Array = new Uint32Array(PROGRAM_WORDS);
   private batches: Batch[] = [];
@@ -79,8 +82,11 @@ class Course {
     for (const stage of [current, ...this.schedule.cycle])
       if (!this.recorded.has(stage)) await this.record(stage);
     if (!batches.some(({ stages }) => stages.has(current))) this.schedule.jumpTo(current);
-    const share = BATCH_SHARE * (performance.now() - this.began);
-    const batchMs = Math.min(this.machine.profile.submitMs, Math.max(BATCH_SHARE * pace.latencyMs, share));
+    const share = pace.expectedMs(BATCH_SHARE * this.landed);
+    const batchMs = Math.min(
+      this.machine.profile.submitMs,
+      Math.max(pace.latencyMs / BATCHES_PER_TRIP, share),
+    );
     const aheadMs = () => pace.expectedMs(batches.reduce((sum, { work }) => sum + work, 0));
     while (
       batches.length < 2 ||
@@ -89,7 +95,9 @@ class Course {
       batches.push(this.send(batchMs));
     }
 
-    const words = (await batches.shift()!.reading).program;
+    const oldest = batches.shift()!;
+    const words = (await oldest.reading).program;
+    this.landed += oldest.work;
     const { memory, serial, runs, exits } = programPart(words);
     if (serial[0] !== programPart(this.words).serial[0]) throw skipped("a method's memory did not arrive");
     this.words = words;
