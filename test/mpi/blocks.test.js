@@ -1,10 +1,12 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { tandemRows } from '../../src/families/tandem.js';
+import { adapterOf } from '../../src/mpi/backend/placement.js';
 import { interiorOf, renumber } from '../../src/mpi/blocks/numbering.js';
 import { cutByWork } from '../../src/mpi/blocks/partition.js';
 import { familySource } from '../../src/mpi/sources/family.js';
 import { shareOf } from '../../src/mpi/world/host.js';
 import { findLaunch } from '../../src/mpi/world/launcher.js';
+import { platform } from '../../src/platform.js';
 import { times } from '../solver/models.js';
 import { between, seeded } from '../support/random.js';
 
@@ -71,4 +73,18 @@ test('the launcher decides which library is tried first', () => {
     speaks: false,
   });
   expect(() => findLaunch({ SLURM_NTASKS: '8' })).toThrow('not started by an MPI launcher');
+});
+
+test('the ranks of a host take its hardware GPUs in turn, unless they are given one', async () => {
+  const entry = (description) => ({
+    requestAdapter: async () => ({ info: { description }, limits: {}, features: new Set() }),
+  });
+  const stub = vi.spyOn(platform, 'gpus').mockImplementation(async function* () {
+    yield* ['llvmpipe', 'one card', 'another card'].map(entry);
+  });
+  onTestFinished(() => stub.mockRestore());
+  const chosen = (given) =>
+    Promise.all(times(3, (localRank) => adapterOf({ localRank, localCount: 3 }, given)));
+  expect(await chosen()).toEqual([0, 1, 0]);
+  expect(await chosen('one')).toEqual(['one', 'one', 'one']);
 });
