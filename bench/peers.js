@@ -25,8 +25,8 @@ const records = (text) =>
     .filter((line) => line.startsWith('{'))
     .map((line) => JSON.parse(line));
 
-function inOneProcess(folder, limitSeconds) {
-  const run = spawnSync(PYTHON, [script('peers.py'), folder, limitSeconds], {
+function inOneProcess(folder, limitSeconds, only = []) {
+  const run = spawnSync(PYTHON, [script('peers.py'), folder, limitSeconds, ...only], {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'inherit'],
   });
@@ -36,21 +36,24 @@ function inOneProcess(folder, limitSeconds) {
 }
 
 /** Each setting of madupite on the model in the folder, which must have reference values. */
-export function madupiteRuns(folder, limitSeconds, ranks = availableParallelism()) {
+export function madupiteRuns(folder, limitSeconds, ranks = availableParallelism(), only) {
   const peer = 'madupite';
   const written = spawnSync(PYTHON, [script('madupite-peer.py'), folder], { encoding: 'utf8' });
   if (written.status !== 0)
     return [{ peer, missing: written.error?.message ?? written.stderr.trim().split('\n').at(-1) }];
   let seconds = limitSeconds;
-  return MADUPITE_SETTINGS.map(([method, alpha]) => {
-    const words = ['-np', ranks, PYTHON, script('madupite-peer.py'), folder, method, alpha, seconds];
-    const run = spawnSync(MPIRUN[0], [...MPIRUN.slice(1), ...words], { encoding: 'utf8' });
-    const lines = records(run.stdout ?? '');
-    if (!lines.length) throw new Error(`madupite did not start: ${run.error?.message ?? run.stderr}`);
-    const best = fastest(lines.filter(({ error }) => error <= TOLERANCE));
-    if (best) seconds = Math.min(seconds, best.totalMs / 900 + 0.5);
-    return { peer, method: `${method} alpha=${alpha}`, ...best };
-  });
+  const label = (method, alpha) => `${method} alpha=${alpha}`;
+  return MADUPITE_SETTINGS.filter((setting) => only?.includes(label(...setting)) ?? true).map(
+    ([method, alpha]) => {
+      const words = ['-np', ranks, PYTHON, script('madupite-peer.py'), folder, method, alpha, seconds];
+      const run = spawnSync(MPIRUN[0], [...MPIRUN.slice(1), ...words], { encoding: 'utf8' });
+      const lines = records(run.stdout ?? '');
+      if (!lines.length) throw new Error(`madupite did not start: ${run.error?.message ?? run.stderr}`);
+      const best = fastest(lines.filter(({ error }) => error <= TOLERANCE));
+      if (best) seconds = Math.min(seconds, best.totalMs / 900 + 0.5);
+      return { peer, method: label(method, alpha), ...best };
+    },
+  );
 }
 
 /** A peer counts at its fastest method that meets the tolerance: as it comes, and tuned to the model. */
@@ -69,9 +72,12 @@ function peerRow(solver, runs, ours, limitSeconds) {
   };
 }
 
-function modelRows(model, folder, { measure, limitSeconds }) {
+function modelRows(model, folder, { measure, limitSeconds, only }) {
   const ours = measure('solves.js', 'measureSolve', { folder });
-  const runs = [...inOneProcess(folder, limitSeconds), ...madupiteRuns(folder, limitSeconds)];
+  const runs = [
+    ...inOneProcess(folder, limitSeconds, only),
+    ...madupiteRuns(folder, limitSeconds, undefined, only),
+  ];
   const solvers = [...new Set(runs.map(({ peer }) => peer))];
   return [
     {

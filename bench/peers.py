@@ -1,6 +1,6 @@
 """Times QuantEcon and MDPSolver, where they can be imported, on the arrays in a folder.
 
-Usage: peers.py FOLDER SECONDS. Prints one JSON object per peer and method.
+Usage: peers.py FOLDER SECONDS [METHOD...]. Prints one JSON object per peer and method.
 """
 
 import importlib
@@ -122,7 +122,7 @@ def best_run(steps, options, reference, seconds):
     return min(runs, key=lambda run: run["totalMs"], default={"cutOffMs": 1000 * seconds})
 
 
-def main(folder, limit):
+def main(folder, limit, only):
     model = None
     for peer, methods in METHODS.items():
         try:
@@ -134,13 +134,15 @@ def main(folder, limit):
         steps = peer(model)
         own_best = limit
         for options in methods + TUNED[peer]:
+            method = " ".join(f"{key}={value}" for key, value in options.items())
+            if only and method not in only:
+                continue
             # A method that takes longer than the peer's best so far is of no interest.
             run = best_run(steps, options, model["reference"], min(limit, 1.1 * own_best + 0.5))
             if run.get("error", float("inf")) <= model["tolerance"]:
                 own_best = min(own_best, run["totalMs"] / 1000)
-            method = " ".join(f"{key}={value}" for key, value in options.items())
             print(json.dumps({"peer": peer.__name__, "method": method, "tuned": options in TUNED[peer], **run}), flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], float(sys.argv[2]))
+    main(sys.argv[1], float(sys.argv[2]), sys.argv[3:])

@@ -1,4 +1,4 @@
-// npm run bench -- [SECTION...] [--limit SECONDS] [--model NAME]... [--against COMMIT]
+// npm run bench -- [SECTION...] [--limit SECONDS] [--model NAME]... [--only METHOD]... [--against COMMIT]
 // Prints a table for each section, then all of it as one line of JSON.
 import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
@@ -22,6 +22,7 @@ const { values, positionals } = parseArgs({
   options: {
     limit: { type: 'string', default: '60' },
     model: { type: 'string', multiple: true },
+    only: { type: 'string', multiple: true },
     against: { type: 'string' },
   },
 });
@@ -35,7 +36,7 @@ const asked = positionals.includes('all')
 const limitSeconds = Number(values.limit);
 if (!asked.every((name) => Object.hasOwn(sections, name)) || !(limitSeconds > 0)) {
   console.error(
-    `Usage: npm run bench -- [all ${Object.keys(sections).join(' ')}] [--limit SECONDS] [--model NAME]... [--against COMMIT]`,
+    `Usage: npm run bench -- [all ${Object.keys(sections).join(' ')}] [--limit SECONDS] [--model NAME]... [--only METHOD]... [--against COMMIT]`,
   );
   process.exit(2);
 }
@@ -64,7 +65,14 @@ const measure = (module, name, argument) => inChild(module, name, argument, env)
 const release = values.against && buildOf(values.against);
 const isAsked = (model) => values.model?.includes(model) ?? true;
 for (const name of asked) {
-  report[name] = await sections[name]({ measure, limitSeconds, software, release, isAsked });
+  report[name] = await sections[name]({
+    measure,
+    limitSeconds,
+    software,
+    release,
+    isAsked,
+    only: values.only,
+  });
   console.log(`\n## ${name}\n\n${table(report[name])}`);
 }
 console.log(`\n${JSON.stringify(report)}`);

@@ -4,25 +4,23 @@ import { scaleModel } from '../src/solver/core/problem.js';
 import { COPY_BYTES, measureKernels, race } from './kernels.js';
 import { makeModel } from './models.js';
 
-/** What the CPU's sweep must move: target and probability; offset, factor and reward; offset, values and action. */
-const BYTES = { transition: 12, row: 20, state: 24 };
+/** What the CPU's sweep must move beside the records: a row's record, base and reward; offset, values and action. */
+const BYTES = { row: 16, state: 24 };
 
 async function measureCpu(model) {
   const { system, transitionCount, rowCount, stateCount } = scaleModel(model);
-  const { proof, search, dispose } = await loadOnCpu(system);
+  const { proof, machine, dispose } = await loadOnCpu(system);
   await proof.certify({ typical: 1 });
   const [from, to] = [0, 1].map(() => new Uint8Array(COPY_BYTES).fill(1));
   const repeated = (work) => (count) => {
     for (let n = 0; n < count; n++) work(n);
   };
-  const sweep = (n) => {
-    // Within one search, later sweeps skip rows that cannot be best. A full sweep is what the GPU's is compared with.
-    search.restart(1);
-    search.sweep(n % 2, 1 - (n % 2));
-  };
+  const recordBytes = machine.rows.reduce((sum, rows) => (rows.keepAll(), sum + rows.keptBytes), 0);
+  // A search's own sweeps skip rows that cannot be best. A full sweep is what the GPU's is compared with.
+  const sweep = (n) => machine.run('sweep', { to: 1 - (n % 2), a: n % 2, x: 1, gathers: 1, reads: 'all' });
   const [sweepMs, copyMs] = await race([repeated(sweep), repeated(() => to.set(from))]);
   dispose();
-  const bytes = BYTES.transition * transitionCount + BYTES.row * rowCount + BYTES.state * stateCount;
+  const bytes = recordBytes + BYTES.row * rowCount + BYTES.state * stateCount;
   return {
     nsPerTransition: (1e6 * sweepMs) / transitionCount,
     bytesPerTransition: bytes / transitionCount,

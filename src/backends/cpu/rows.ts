@@ -67,6 +67,11 @@ export class ShardRows {
     this.keepWhileShared();
   }
 
+  /** The bytes of the records so far. */
+  get keptBytes(): number {
+    return this.tops.reduce((sum, top, chunk) => sum + top - this.bottoms[chunk], 0);
+  }
+
   /** Keeps every row if memory allows, and says whether it did. */
   keepAll(): boolean {
     if (!this.isWhole && recordBytes(this.shard.system, this.shard.span) <= platform.freeMemory()) {
@@ -90,14 +95,13 @@ export class ShardRows {
   }
 
   private keepWhileShared(): void {
-    const { bottoms, tops } = this;
+    const { bottoms } = this;
     const count = this.starts.length - 1;
     for (let done = 0; done < count;) {
       const next = Math.min(count, Math.max(TRIAL_CHUNKS, 2 * done));
       this.lendChunks('keepAll', {}, done, next, false);
       done = next;
-      const used = tops.reduce((sum, top, chunk) => sum + top - bottoms[chunk], 0);
-      if (done < count && used > SHARED_SIZE * (bottoms[done] - bottoms[0])) return;
+      if (done < count && this.keptBytes > SHARED_SIZE * (bottoms[done] - bottoms[0])) return;
     }
     this.isWhole = true;
   }
