@@ -29,7 +29,8 @@ export {
 export { comparePolicy, type PolicyChange, type PolicyComparison } from './solver/policy/compare.js';
 export { occupancy } from './solver/occupancy/index.js';
 export type { Occupancy, OccupancyOptions } from './solver/occupancy/options.js';
-export { evaluatePolicy, type Policy } from './solver/policy/evaluate.js';
+export type { Policy } from './solver/policy/choices.js';
+export { evaluatePolicy } from './solver/policy/evaluate.js';
 export {
   checkProperties,
   type PropertyOptions,

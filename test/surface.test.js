@@ -12,6 +12,7 @@ const ENTRIES = {
   wessels: 'src/index.ts',
   'wessels/models': 'src/families/index.ts',
   'wessels/formats': 'src/formats/index.ts',
+  'wessels/mpi': 'src/mpi/index.ts',
 };
 
 const sorted = (names) => [...names].sort().join(' ');
@@ -23,11 +24,23 @@ const mapValues = async (object, change) =>
 /** Each name that a file exports, types included, with the text of the file that declares it. */
 function exportsOf(path) {
   const pattern = /^export (?:type )?(?:\*|\{([^}]*)\}) from '(.*)\.js';/gm;
-  return Array.from(readFileSync(path, 'utf8').matchAll(pattern)).flatMap(([, names, from]) => {
+  const text = readFileSync(path, 'utf8');
+  const own = Array.from(
+    text.matchAll(/^export (?:async )?(?:function|interface|type) (\w+)/gm),
+    ([, name]) => ({ name, text }),
+  );
+  const passed = Array.from(text.matchAll(pattern)).flatMap(([, names, from]) => {
     const source = join(dirname(path), `${from}.ts`);
     if (!names) return exportsOf(source);
-    return names.match(/\w+(?=\s*(,|$))/g).map((name) => ({ name, text: readFileSync(source, 'utf8') }));
+    const through = source.endsWith('index.ts') ? exportsOf(source) : [];
+    return names
+      .match(/\w+(?=\s*(,|$))/g)
+      .map(
+        (name) =>
+          through.find((entry) => entry.name === name) ?? { name, text: readFileSync(source, 'utf8') },
+      );
   });
+  return [...own, ...passed];
 }
 
 const model = models.gridModel({ side: 2 });
@@ -64,6 +77,10 @@ const TAKERS = {
   prepare: (options) => main.prepare(model, options),
   'prepared solve': async (options) => (await main.prepare(model)).solve(options),
   evaluatePolicy: (options) => main.evaluatePolicy(model, [], options),
+  occupancy: (options) => main.occupancy(model, () => 0, options),
+  comparePolicy: (options) => main.comparePolicy(model, () => 0, options),
+  compareActions: async (options) => main.compareActions(model, await main.solve(model), options),
+  checkProperties: (options) => main.checkProperties(model, options),
   findWeights: (options) => main.findWeights(model, options),
   toStoredModel: (options) => main.toStoredModel(models.gridFormula({ side: 2 }), options),
   solveOnGrid: (options) => main.solveOnGrid(model, options),
@@ -97,8 +114,9 @@ test('a misspelt option is refused everywhere, and the known ones are the pinned
 });
 
 test("the commands' flags are the pinned ones", async () => {
-  const flags = await mapValues({ solve: 0, check: 0, convert: 0, devices: 0 }, async (_, command) =>
-    sorted((await wessels([command, '--help'])).stdout.match(/(?<=^ +)--[\w-]+/gm)),
+  const flags = await mapValues(
+    { solve: 0, check: 0, convert: 0, devices: 0, bench: 0 },
+    async (_, command) => sorted((await wessels([command, '--help'])).stdout.match(/(?<=^ +)--[\w-]+/gm)),
   );
   expect(flags).toEqual(pinned.flags);
 });
@@ -112,6 +130,11 @@ test('the fields of results and of JSON are the pinned ones', async () => {
     solveCountable: main.solveCountable(counter),
     findWeights: main.findWeights(model),
     actionValues: main.solve(model).then((result) => main.actionValues(model, result)),
+    occupancy: main.occupancy(model, () => 0),
+    comparePolicy: main.comparePolicy(model, () => 0),
+    compareActions: main.solve(model).then((result) => main.compareActions(model, result)),
+    'wessels solve --occupancy': answer(['solve', ...discounted, '--occupancy', '--action-values']),
+    'wessels solve --property': answer(['solve', MACHINE, '--property', 'Pmax=? [ F true ]']),
     'wessels solve': answer(['solve', ...discounted]),
     'wessels solve --average': answer(['solve', MACHINE, '--average']),
     'wessels solve --horizon': answer(['solve', MACHINE, '--horizon', '2', '--stage-policies']),

@@ -54,7 +54,8 @@ export function valueText(x: number, digits = DIGITS): string {
 
 /** The longest decimal to which every number within the bounds rounds, or UNKNOWN. */
 export function provedText(lower: number, upper: number, most = DIGITS): string {
-  if (lower === upper) return valueText(lower, most);
+  const isWhole = !Number.isFinite(lower) || (isShort(lower) && Number(valueText(lower, most)) === lower);
+  if (lower === upper && isWhole) return valueText(lower, most);
   if (lower <= 0 && upper >= 0) {
     // No digit is significant here, but some places after the point may be known to be 0.
     const size = Math.max(-lower, upper);

@@ -67,7 +67,6 @@ export interface Core {
   release(model: AnyModel): void;
   /** Why the solve must stop now, if it must. */
   stopped(): Status | undefined;
-  showWidth?(width: number | undefined): void;
 }
 
 /** What one solve has to work with. */

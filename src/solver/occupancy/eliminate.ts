@@ -14,7 +14,7 @@ const UNDERFLOW_GROWTH = 32;
 /** The visits by rank, and whether a product underflowed on the way. */
 function substitute({ earlier, later, pivots, states }: Factors, start: Float64Array) {
   const x = start.map((_, rank) => start[states[rank]]);
-  let isTiny = false;
+  let isTiny = x.some((chance) => chance > 0 && chance < UNDERFLOW);
   const pass = ({ offsets, columns, entries }: Factors['later'], rank: number) => {
     for (let n = offsets[rank]; x[rank] && n < offsets[rank + 1]; n++) {
       const flow = x[rank] * entries[n];

@@ -122,7 +122,8 @@ export async function compareActions<State, Action>(
   if (relative) {
     const anchor = describeState(model, relative.anchor);
     notices.push(
-      `Action values are relative: each is the total in excess of the average, up to the next visit to ${anchor}.`,
+      `Action values are relative: each is the total in excess of the average, up to the next visit to ${anchor}, ` +
+        "under the result's policy.",
     );
   } else if (question.average) {
     notices.push(

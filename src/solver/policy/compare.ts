@@ -21,7 +21,7 @@ export interface PolicyChange<State, Action> {
   action: Action;
   /** The best policy's. */
   better: Action;
-  /** What that gains each time, if the best policy is followed afterwards. */
+  /** What that gains each time, if the best policy is followed afterwards; under `average`, that of `optimum`. */
   gain: Interval;
   /** The state's occupancy under the given policy. */
   occupancy: Interval;
@@ -39,14 +39,14 @@ export interface PolicyComparison<State, Action> extends Result<State, Action> {
 
 const MOST_CHANGES = 20;
 
-/** Bounds on how much the first is better than the second, which cannot be negative. */
+/** Bounds on how much the first is better than the second. */
 function lead(minimize: boolean, best: Bounds, i: number, other: Bounds, j: number): [number, number] {
   if (minimize) return lead(false, other, j, best, i);
   const isSame = best.lower[i] === best.upper[i] && other.lower[j] === other.upper[j];
   const most = difference(best.upper[i], other.lower[j], 1);
   // An infinity that is only a bound may stand for any number.
   const isOpen = !isSame && !Number.isFinite(best.upper[i]) && best.upper[i] === other.lower[j];
-  return [Math.max(0, difference(best.lower[i], other.upper[j], -1)), isOpen ? Infinity : most];
+  return [difference(best.lower[i], other.upper[j], -1), isOpen ? Infinity : most];
 }
 
 function changesOf<State, Action>(
@@ -122,7 +122,9 @@ export async function compareWithVisits<State, Action>(
 
   const bounds = { lower: new Float64Array(model.stateCount), upper: new Float64Array(model.stateCount) };
   for (let i = 0; i < model.stateCount; i++) {
-    [bounds.lower[i], bounds.upper[i]] = lead(model.minimize, optimum, i, given, i);
+    const [least, most] = lead(model.minimize, optimum, i, given, i);
+    // No policy beats the optimum.
+    [bounds.lower[i], bounds.upper[i]] = [Math.max(0, least), most];
   }
   const compared = { policy: given.policy, optimum, loss: withValues(bounds) };
   const comparison = {

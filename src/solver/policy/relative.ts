@@ -43,7 +43,9 @@ function lessGain(model: AnyModel, gain: number): AnyModel {
 /** The least and the greatest of `combine` at the corners of two intervals, rounded outward. */
 function corners(a: number[], b: number[], combine: (x: number, y: number) => number): [number, number] {
   const all = [combine(a[0], b[0]), combine(a[0], b[1]), combine(a[1], b[0]), combine(a[1], b[1])];
-  return all.some(Number.isNaN) ? [-Infinity, Infinity] : [below(Math.min(...all)), above(Math.max(...all))];
+  return all.some(Number.isNaN)
+    ? [-Infinity, Infinity]
+    : [below(Math.min(Number.MAX_VALUE, ...all)), above(Math.max(-Number.MAX_VALUE, ...all))];
 }
 
 /**
