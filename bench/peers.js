@@ -10,8 +10,8 @@ const PYTHON = process.env.PYTHON ?? 'python3';
 const MPIRUN = (process.env.MPIRUN ?? 'mpirun').split(' ');
 /** Its Krylov method and its α. The order puts likely winners first, since a run is cut off once it has lost. */
 const MADUPITE_SETTINGS = [
-  ['bcgs', 0.1],
   ['gmres', 0.1],
+  ['bcgs', 0.1],
   ['gmres', 1e-4],
   ['bcgs', 1e-4],
   ['tfqmr', 0.1],
