@@ -61,6 +61,9 @@ function gpuAuto({ measure, isAsked }) {
   });
 }
 
+/** The host's time for one dispatch, as two solves that differ only in their dispatches show it. */
+const ENCODE_US = 7;
+
 /** A sixteenth of each family's default size. */
 const SMALL = { random: { states: 12_500 }, tandem: { side: 75 }, grid: { side: 128 } };
 
@@ -77,7 +80,8 @@ function gpuProjection({ measure, isAsked }) {
           devices: [CARD],
         });
         const { webgpu } = runs[0];
-        return { transitions, cpuMs: cpu.ms, hostMs: webgpu.ms - webgpu.addedMs, ...webgpu };
+        const hostMs = Math.max(1, webgpu.ms - webgpu.addedMs - (webgpu.dispatches * ENCODE_US) / 1e3);
+        return { transitions, cpuMs: cpu.ms, hostMs, ...webgpu };
       });
       return [1e6, 1e7, 1e8, 1e9].map((transitions) => {
         const at = (count, least = 0) => {
@@ -88,13 +92,20 @@ function gpuProjection({ measure, isAsked }) {
           host: at('hostMs', 1),
           upload: at('bytesUp', 1) / bus / 1e6,
           memory: at('bytes', 1) / bandwidth / 1e6,
-          dispatches: (at('dispatches') * dispatchUs + at('tileSteps') * stepUs) / 1e3,
+          dispatches: (at('dispatches') * Math.max(dispatchUs, ENCODE_US) + at('tileSteps') * stepUs) / 1e3,
           waits: at('chain') * latencyMs,
         };
         const ms = Object.values(parts).reduce((sum, part) => sum + part);
         const cpuMs = at('cpuMs', 1);
         const model = { 'model (projected, not measured)': name, transitions: transitions.toExponential() };
-        return { ...model, ...parts, 'GPU, ms': ms, 'CPU, ms': cpuMs, 'CPU / GPU': cpuMs / ms };
+        return {
+          ...model,
+          ...parts,
+          'GPU, ms': ms,
+          'CPU, ms': cpuMs,
+          'CPU / GPU': cpuMs / ms,
+          'host aside': cpuMs / (ms - parts.host),
+        };
       });
     });
 }
