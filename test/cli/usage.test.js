@@ -13,7 +13,7 @@ async function expectRefusal(args, message) {
 }
 
 test.each([
-  ['slove M', 'Expected a command (solve, check, convert, devices), found "slove"'],
+  ['slove M', 'Expected a command (solve, check, convert, devices, bench), found "slove"'],
   ['constructor', 'Expected a command'],
   ['solve', 'Give a model file, or --family'],
   ['solve M --family grid', 'not both'],
@@ -72,7 +72,9 @@ test('a backend that is not there is a failure that says what to do', async () =
 
 test('the help and the manual cover every flag', async () => {
   const { status, stdout } = await wessels(['solve', '--help']);
-  const manual = readFileSync('docs/command.md', 'utf8');
+  const manual = ['command', 'formats', 'analysis']
+    .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
+    .join();
   const flags = Object.keys(FLAGS).map(flagOf);
   expect(flags.filter((flag) => !stdout.includes(`  ${flag} `) || !manual.includes(`\`${flag}`))).toEqual([]);
   expect([status, stdout.includes('Examples:\n  wessels solve')]).toEqual([0, true]);

@@ -97,22 +97,23 @@ async function check(name, seed, backend) {
   return result.solvedBy.backend && result.sweeps;
 }
 
-async function adapterSeeds(name) {
-  const seeds = new Map();
-  for (let seed = 0; seed < 10 * SEEDS && seeds.size < METHODS.length; seed++) {
-    const method = seed % METHODS.length;
-    const sweeps = seeds.has(method) ? 0 : await check(name, seed, 'cpu');
-    if (sweeps > 0 && sweeps <= MOST_ADAPTER_SWEEPS) seeds.set(method, seed);
-  }
-  return seeds.values();
-}
+/** `auto` eliminates most models this small, so only a method asked for by name is sure to reach the backend. */
+const NAMED = METHODS.filter((method) => method !== 'auto');
 
 describe.each(backends)('on %s the bounds hold the optimum and the value of the policy', (backend) => {
   test.each(Object.keys(CASES))('%s', async (name) => {
-    let swept = 0;
-    for (const seed of backend === 'cpu' ? range(SEEDS) : await adapterSeeds(name)) {
-      if (await check(name, seed, backend)) swept++;
+    const swept = [];
+    const lacks = (method) => NAMED.includes(method) && !swept.includes(method);
+    for (const seed of range(backend === 'cpu' ? SEEDS : 10 * SEEDS)) {
+      const method = METHODS[seed % METHODS.length];
+      if (backend !== 'cpu' && seed > 0) {
+        const isWanted = METHODS.some(lacks) ? lacks(method) : swept.length < METHODS.length;
+        const sweeps = isWanted && (await check(name, seed, 'cpu'));
+        if (!sweeps || sweeps > MOST_ADAPTER_SWEEPS) continue;
+      }
+      if (await check(name, seed, backend)) swept.push(method);
     }
-    expect(swept, 'models that went to the backend').toBeGreaterThanOrEqual(METHODS.length);
+    expect(METHODS.filter(lacks), 'methods that never went to the backend').toEqual([]);
+    expect(swept.length, 'models that went to the backend').toBeGreaterThanOrEqual(METHODS.length);
   });
 });
