@@ -80,7 +80,10 @@ describe.each(Object.keys(SERVERS))('under vite %s', (mode) => {
 
 test('no Node module and no Dawn reaches the bundle, and the whole core is under 100 kB gzipped', async () => {
   const root = freshApp([]);
-  writeFileSync(join(root, 'try.js'), "export * as tryBackends from 'wessels';");
+  // `checkProperties` reads files, so it brings the readers, as `wessels/formats` does below.
+  const names = Object.keys(await import('../../src/index.js')).filter((name) => name !== 'checkProperties');
+  const source = `import { ${names} } from 'wessels'; export const tryBackends = { ${names} };`;
+  writeFileSync(join(root, 'try.js'), source);
   const core = await buildApp(root);
   const [entry] = core.chunks.filter(({ isEntry }) => isEntry);
   const eager = core.chunks.filter((chunk) => chunk === entry || entry.imports.includes(chunk.fileName));
@@ -91,7 +94,7 @@ test('no Node module and no Dawn reaches the bundle, and the whole core is under
 
   const { chunks, warnings } = await buildApp(freshApp([]));
   const modulesOf = (list) => list.flatMap(({ moduleIds }) => moduleIds).join('\n');
-  expect(modulesOf(core.chunks)).not.toMatch(/node:|browser-external/);
+  expect(modulesOf(core.chunks)).not.toMatch(/node:|browser-external|papaparse|zip\.js/);
   expect(modulesOf(chunks)).not.toMatch(/node:|node_modules\/webgpu\//);
   expect([...core.warnings, ...warnings]).toEqual([]);
 });

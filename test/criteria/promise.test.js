@@ -104,9 +104,9 @@ describe.each(backends)('on %s the bounds hold the optimum and the value of the 
   test.each(Object.keys(CASES))('%s', async (name) => {
     const swept = [];
     const lacks = (method) => NAMED.includes(method) && !swept.includes(method);
-    for (const seed of range(backend === 'cpu' ? SEEDS : 10 * SEEDS)) {
+    for (const seed of range(10 * SEEDS)) {
       const method = METHODS[seed % METHODS.length];
-      if (backend !== 'cpu' && seed > 0) {
+      if (seed >= (backend === 'cpu' ? SEEDS : 1)) {
         const isWanted = METHODS.some(lacks) ? lacks(method) : swept.length < METHODS.length;
         const sweeps = isWanted && (await check(name, seed, 'cpu'));
         if (!sweeps || sweeps > MOST_ADAPTER_SWEEPS) continue;
