@@ -127,7 +127,7 @@ export async function solveInstance({ name, folder, release }) {
   };
   const { members, ...arrays } = Object.fromEntries(readdirSync(folder).map(load));
   const model = createModel({ ...arrays, minimize });
-  const accuracy = release || process.env.WESSELS_UNFOCUSED ? {} : { valueFloor: 0, focus: [0] };
+  const accuracy = release ? {} : { valueFloor: 0, focus: [0] };
   const question = { reach: reach && members, until: until && members, horizon };
   const { status, lower, upper, sweeps, elapsedMs, solvedBy } = await solve(model, {
     ...question,

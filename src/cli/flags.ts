@@ -62,7 +62,7 @@ export const FLAGS = {
   fading: toggle('Rows may sum to less than 1: the process ends with the rest'),
   normalize: toggle('Scale every row of probabilities to sum to 1'),
   zeroRows: choice('MEANING', 'What a row of zeros does to its action', ['forbid', 'end']),
-  weights: text('FILE', 'A weight μ for each state'),
+  weights: text('FILE', 'A weight for each state'),
   family: choice('NAME', 'A built-in model instead of files', Object.keys(FAMILIES)),
   size: size(
     'N',

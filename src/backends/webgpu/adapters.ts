@@ -108,7 +108,7 @@ function noAdapter(cause?: unknown): BackendError {
     'unavailable',
     `${cause instanceof Error ? `WebGPU gave no device (${cause.message})` : 'WebGPU has no adapter here'}. ` +
       'In a browser it needs https or localhost, and hardware acceleration; in Node, a Vulkan, Metal, Direct3D 12 ' +
-      "or OpenGL ES driver. The backend 'cpu' works everywhere.",
+      "or OpenGL ES driver. The backend 'cpu' works without one, for any model but a formula.",
     { cause },
   );
 }
