@@ -1,4 +1,5 @@
 // Runs a program on the device. The host only keeps it supplied with stages, and watches the records go by.
+import { platform } from '../../../platform.js';
 import { SCALAR_COUNT } from '../../backend.js';
 import { numberStages, type Program, type Stage, type Steering } from '../../steering/program.js';
 import { ALWAYS, workOf, type Job } from '../batch.js';
@@ -95,6 +96,8 @@ class Course {
       batches.push(this.send(batchMs));
     }
 
+    // A driver that works during `submit` answers only when the event loop runs.
+    await platform.pause();
     const oldest = batches.shift()!;
     const words = (await oldest.reading).program;
     this.landed += oldest.work;
