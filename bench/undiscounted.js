@@ -50,7 +50,8 @@ export async function measureLong({ name, states }) {
   const { status, lower, upper, elapsedMs } = await solve(createModel(arrays), criterion);
   if (!(lower[at] <= value && value <= upper[at]))
     throw new Error(`The bounds for the ${name} miss ${value}.`);
-  return { status, seconds: elapsedMs / 1e3 };
+  if (status !== 'converged') throw new Error(`The ${name} ended as ${status}.`);
+  return { seconds: elapsedMs / 1e3 };
 }
 
 const CONSENSUS = ['consensus/consensus.6.prism', 'K=2'];
@@ -166,7 +167,6 @@ export const sections = {
         const [small, large] = [1e5, 1e6].map((states) => measure(SELF, 'measureLong', { name, states }));
         return {
           name,
-          status: large.status,
           '1e5 seconds': small.seconds,
           '1e6 seconds': large.seconds,
           growth: large.seconds / small.seconds,

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { arraysOf, lake, LAKE_QUESTIONS, LONG, randomLake, ruin } from '../../bench/hard-models.js';
-import { createModel, evaluatePolicy, findWeights, solve } from '../../src/node/index.js';
+import { createModel, evaluatePolicy, findWeights, modelFromFunctions, solve } from '../../src/node/index.js';
 import { backends } from '../support/backends.js';
 import { brokenPromises } from '../support/oracle.js';
 import { seeded } from '../support/random.js';
@@ -138,6 +138,50 @@ describe.each(backends)('on %s', (backend) => {
     expect(solvedBy.backend).toBe(depth * width);
   });
 });
+
+test('rings of rings converge at a million states, where each ring has a thousand equal ways out', async () => {
+  const { arrays, criterion, at, value } = LONG['rings of rings'](1e6);
+  const { status, lower, upper } = await solve(createModel(arrays), criterion);
+  expect([status, lower[at] <= value, value <= upper[at]]).toEqual(['converged', true, true]);
+});
+
+test.each([
+  ['reward', (n) => ({ reward: 1 + n * 2 ** -30, next: [['end', 1]] }), 1 + 2 ** -29],
+  [
+    'chance',
+    (n) => ({
+      reward: 1,
+      next: [
+        ['far', 0.25 + n * 2 ** -40],
+        ['end', 0.75 - n * 2 ** -40],
+      ],
+    }),
+    1 / (0.75 - 2 ** -39),
+  ],
+])(
+  'ways out of a free loop that differ only in a last digit of the %s are all kept',
+  async (_, leave, value) => {
+    const model = modelFromFunctions({
+      states: [0],
+      actions: (state) => (state === 'end' ? [] : state === 'far' ? ['back'] : ['round', 'leave']),
+      step: (state, action) =>
+        action === 'leave'
+          ? leave(state)
+          : {
+              next:
+                action === 'round'
+                  ? [[(state + 1) % 3, 1]]
+                  : [
+                      [0, 1 - 2 ** -50],
+                      ['end', 2 ** -50],
+                    ],
+            },
+    });
+    const result = await solve(model, { relativeTolerance: 1e-13 });
+    expect(result.at(0).value).toBeCloseTo(value, 12);
+    expect([0, 1, 2].map((state) => result.policyAt(state))).toEqual(['round', 'round', 'leave']);
+  },
+);
 
 test('a limit ends graph analysis, and leaves bounds that hold', async () => {
   const { arrays, criterion } = LONG['rings of rings'](250_000);

@@ -2,6 +2,7 @@ import { steer } from '../../model/graph/attractors.js';
 import type { Graph, Mask } from '../../model/graph/graph.js';
 import { atLeast, type Block } from './block.js';
 import type { Bounds, Outline } from './outline.js';
+import { Repeats } from './repeats.js';
 import { OUTSIDE, RowReader } from './row-reader.js';
 
 /** The origin of a row that stays in a merged set for ever. */
@@ -21,6 +22,7 @@ export class BlockBuilder {
   /** The members of merged sets that own their set's chosen row. */
   private readonly leavers: Mask;
   private readonly placeOfSet: Int32Array;
+  private readonly repeats = new Repeats();
   private members: Uint32Array = new Uint32Array(0);
   /** The members at each place, as linked lists of their positions in `members`. */
   private firstAt = new Int32Array(0);
@@ -83,8 +85,12 @@ export class BlockBuilder {
     const ownRows = this.graph.stateOffsets;
     reader.length = 0;
     reader.isFaint = false;
+    const numbers = merged && { rowOffsets, exits, exitErrors, low, high };
     let count = 0;
     for (let place = 0; place < size; place++) {
+      const set = merged ? merged.of[members[this.firstAt[place]]] : NONE;
+      // Where steps count, rows with equal numbers may still differ in their durations.
+      const dropsRepeats = set !== NONE && !countsSteps;
       for (let n = this.firstAt[place]; n !== NONE; n = this.nextAfter[n]) {
         for (let row = ownRows[members[n]], end = ownRows[members[n] + 1]; row < end; row++) {
           if (!rows[row] || merged?.inner[row] || !reader.read(row, countsSteps ? OUTSIDE : place)) continue;
@@ -93,10 +99,12 @@ export class BlockBuilder {
           exitErrors[count] = reader.exitError;
           low[count] = reader.low;
           high[count] = reader.high;
-          rowOffsets[++count] = reader.length;
+          rowOffsets[count + 1] = reader.length;
+          if (dropsRepeats && this.repeats.has(numbers!, reader, stateOffsets[place], count))
+            reader.length = rowOffsets[count];
+          else count++;
         }
       }
-      const set = merged ? merged.of[members[this.firstAt[place]]] : NONE;
       if (staying && set !== NONE) {
         origins[count] = STAY;
         exits[count] = 1;
