@@ -11,7 +11,7 @@ import type { Result } from '../result.js';
 import { unbounded, withNotice } from '../solution.js';
 import { typicalReward } from '../tolerance.js';
 import { solveFromBelow } from './paper.js';
-import { scaleModel, surveyedProblem, type Problem } from './problem.js';
+import { isDiffusing, scaleModel, surveyedProblem, type Problem } from './problem.js';
 import type { Run } from './run.js';
 import { solveStages } from './stages.js';
 import { solveTotal } from './total.js';
@@ -84,7 +84,7 @@ export class Engine {
           try {
             return await solveTotal(
               problem,
-              watching ? watchSearch(session, watching) : session,
+              watching ? watchSearch(session, watching, isDiffusing(problem)) : session,
               run,
               resumable,
             );

@@ -21,6 +21,9 @@ export interface Problem extends Contraction {
   flow?: number;
 }
 
+/** Whether the process spreads out, rather than flows mostly one way. */
+export const isDiffusing = ({ flow = 1 }: Problem): boolean => flow < 2 / 3;
+
 /** With lifetimes up to 2⁵³, values then stay far from overflow. */
 export const REWARD_LIMIT = 1e250;
 

@@ -1,5 +1,6 @@
 import type { Stage } from '../../backends/steering/program.js';
 import { NEVER } from '../../backends/steering/rule.js';
+import { isDiffusing } from '../core/problem.js';
 import {
   GOAL_KEPT_WIDTHS,
   KRYLOV_KEPT,
@@ -38,11 +39,6 @@ const MOST_PAIRS = 4;
 /** Before the first BiCGSTAB. Where the states' order follows the process, they solve the model. */
 const FIRST_PAIRS = 2;
 
-/**
- * Sums over groups of states blur a flow, and settling needs one. So multilevel is tried where a row's likeliest move
- * has less than this share, and settling elsewhere.
- */
-const MOST_FLOW = 2 / 3;
 /**
  * Multilevel takes over once the backend's own preconditioner needs more than this many iterations for a tenfold fall of the
  * width, and stays until it needs twice as many itself. Each time that it fails, both get more.
@@ -138,7 +134,8 @@ export const auto = (): Step => ({
   keptWidths: { ...GOAL_KEPT_WIDTHS, ...KRYLOV_KEPT_WIDTHS, lastWidth: Infinity },
   choose: CHOOSE,
   routines(iterate) {
-    const diffuses = (iterate.problem.flow ?? 1) < MOST_FLOW;
+    // Sums over groups of states blur a flow, and settling needs one.
+    const diffuses = isDiffusing(iterate.problem);
     const levels = diffuses ? iterate.search.levels : undefined;
     const settling = diffuses ? undefined : iterate.search.settling;
     iterate.memory

@@ -16,8 +16,8 @@ export interface Outlook {
 const LEAST_SWEEPS = 6;
 /** A search whose width does not fall is taken to need this many sweeps more, or as many as it has had. */
 const SLOW_SWEEPS = 128;
-/** A GPU's preconditioner is weaker than the CPU's, so it needs more sweeps. */
-const GPU_SWEEPS = 3;
+/** A GPU needs more sweeps: its preconditioner is weaker, and it cannot follow a flow best first, as the CPU does. */
+const GPU_SWEEPS = { diffusing: 2, flowing: 8 };
 /** For each sweep that a search counts: its traffic in plain sweeps, and its dispatches, with a tile's steps as some. */
 const [PASSES_PER_SWEEP, DISPATCHES_PER_SWEEP] = [3, 60];
 /** An exact step computes in integers. */
@@ -37,16 +37,18 @@ export interface Course {
 export function searchOutlook(
   { sweeps, elapsedMs, firstShortfall, shortfall }: Course,
   work: number,
+  diffuses: boolean,
 ): Outlook | undefined {
   if (sweeps < LEAST_SWEEPS || !(shortfall > 1)) return undefined;
   const atThisRate = (sweeps * Math.log(shortfall)) / Math.log(firstShortfall / shortfall);
   const most = Math.max(SLOW_SWEEPS, sweeps);
   const left = atThisRate < most ? atThisRate : most;
+  const gpuSweeps = GPU_SWEEPS[diffuses ? 'diffusing' : 'flowing'] * left;
   return {
     cpuMs: (left * elapsedMs) / sweeps,
     work,
-    passes: GPU_SWEEPS * PASSES_PER_SWEEP * left,
-    dispatches: GPU_SWEEPS * DISPATCHES_PER_SWEEP * left,
+    passes: PASSES_PER_SWEEP * gpuSweeps,
+    dispatches: DISPATCHES_PER_SWEEP * gpuSweeps,
     waits: WAITS,
   };
 }

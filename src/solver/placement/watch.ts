@@ -33,7 +33,11 @@ function overriding(proof: Proof, replacements: Partial<Proof>): Proof {
 }
 
 /** A session whose search breaks off when a GPU looks better. The exact pass that follows then throws `Move`, if it is. */
-export function watchSearch(session: Session, { scout, run, work }: Watching): WatchedSession {
+export function watchSearch(
+  session: Session,
+  { scout, run, work }: Watching,
+  diffuses: boolean,
+): WatchedSession {
   const { proof, search } = session;
   /** Where the timing began: at the first measuring sweep, which has also touched the memory. */
   let origin: { sweeps: number; elapsedMs: number } | undefined;
@@ -48,7 +52,7 @@ export function watchSearch(session: Session, { scout, run, work }: Watching): W
       if (shortfall > firstShortfall) firstShortfall = shortfall;
       const sweeps = run.sweeps - origin.sweeps;
       const course = { sweeps, elapsedMs: run.elapsedMs - origin.elapsedMs, firstShortfall, shortfall };
-      const outlook = searchOutlook(course, work);
+      const outlook = searchOutlook(course, work, diffuses);
       promising = outlook && (promising || scout.isPromising(outlook)) ? outlook : undefined;
       return promising !== undefined;
     },
