@@ -1,6 +1,4 @@
-// `modelFromFunctions` on four queues of up to 31 jobs each. WESSELS_RELEASE names another build to run beside this one.
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+// `modelFromFunctions` on four queues of up to 31 jobs each. `--against` runs an earlier build beside this one.
 
 const SIDE = 32;
 const ARRIVAL = 0.08;
@@ -27,9 +25,7 @@ function step(jobs, action) {
 }
 
 export async function build({ release }) {
-  const { modelFromFunctions, solve } = await import(
-    release ? pathToFileURL(join(release, 'dist/node.js')) : 'wessels'
-  );
+  const { modelFromFunctions, solve } = await import(release ?? 'wessels');
   const start = performance.now();
   const model = modelFromFunctions({
     states: [[0, 0, 0, 0]],
@@ -50,9 +46,8 @@ export async function build({ release }) {
 }
 
 export const sections = {
-  functions({ measure }) {
-    const { WESSELS_RELEASE } = process.env;
-    const rows = [undefined, ...(WESSELS_RELEASE ? [WESSELS_RELEASE] : [])].map((release) =>
+  functions({ measure, release: earlier }) {
+    const rows = [undefined, ...(earlier ? [earlier] : [])].map((release) =>
       measure('./functions.js', 'build', { release }),
     );
     return rows.map((row) => ({ ...row, 'times this build': row.seconds / rows[0].seconds }));
