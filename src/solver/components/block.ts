@@ -55,15 +55,11 @@ export function boundNext(block: Block, row: number, reward: number, x: Float64A
     magnitude += probabilities[t] * Math.abs(next);
     isZero &&= next === 0;
   }
-  return isZero ? reward : sum + side * errorOfNext(block.relativeError, end - first, magnitude);
-}
-
-/** The error of a reward plus this many products, whose magnitudes sum to `magnitude`. */
-export function errorOfNext(relativeError: number, products: number, magnitude: number): number {
-  // One u for each addition, and one each for the products, adding the error, underflow and the second order.
-  const terms = products + 4;
-  const error = (relativeError + terms * UNIT) * magnitude;
-  return magnitude < FAR_FROM_UNDERFLOW ? error + terms * Number.MIN_VALUE : error;
+  if (isZero) return reward;
+  // One u for each addition, and one each for the products, the last line, underflow and the second order.
+  const terms = end - first + 4;
+  const error = (block.relativeError + terms * UNIT) * magnitude;
+  return sum + side * (magnitude < FAR_FROM_UNDERFLOW ? error + terms * Number.MIN_VALUE : error);
 }
 
 /** The largest magnitude of a state's best reward. */

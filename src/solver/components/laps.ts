@@ -3,48 +3,24 @@
 import type { Steps } from '../../model/graph/steps.js';
 import { isWithin } from '../tolerance.js';
 import type { Aim } from './aim.js';
-import { errorOfNext, passOver, type Block, type Found } from './block.js';
+import { boundNext, passOver, type Block, type Found } from './block.js';
 
 /** The widths must fall by this factor in each stretch of laps, or the backend would be quicker. */
 const STRETCH = 8;
 const LEAST_GAIN = 4;
 
-/**
- * Both bounds only ever move inward, so the row that last raised a lower bound goes on attaining it. This is
- * `boundNext` on both sides in one reading of the row.
- */
+/** Both bounds only ever move inward, so the row that last raised a lower bound goes on attaining it. */
 function lap(block: Block, { lower, upper, policy }: Found): void {
-  const { size, stateOffsets, rowOffsets, targets, probabilities, low, high, relativeError } = block;
-  for (let state = 0, row = 0, t = 0; state < size; state++) {
-    let best = lower[state];
+  const { size, stateOffsets, low, high } = block;
+  for (let state = 0, row = 0; state < size; state++) {
     let most = -Infinity;
-    for (const endRow = stateOffsets[state + 1]; row < endRow; row++) {
-      const first = t;
-      let under = low[row];
-      let over = high[row];
-      let underSize = Math.abs(under);
-      let overSize = Math.abs(over);
-      let underNext = 0;
-      let overNext = 0;
-      for (const end = rowOffsets[row + 1]; t < end; t++) {
-        const p = probabilities[t];
-        const least = lower[targets[t]];
-        const greatest = upper[targets[t]];
-        under += p * least;
-        over += p * greatest;
-        underSize += p * Math.abs(least);
-        overSize += p * Math.abs(greatest);
-        underNext += Math.abs(least);
-        overNext += Math.abs(greatest);
-      }
-      if (underNext !== 0) under -= errorOfNext(relativeError, t - first, underSize);
-      if (overNext !== 0) over += errorOfNext(relativeError, t - first, overSize);
-      most = Math.max(most, over);
-      if (!(under > best)) continue;
-      best = under;
+    for (const end = stateOffsets[state + 1]; row < end; row++) {
+      most = Math.max(most, boundNext(block, row, high[row], upper, 1));
+      const least = boundNext(block, row, low[row], lower, -1);
+      if (!(least > lower[state])) continue;
+      lower[state] = least;
       policy[state] = row;
     }
-    lower[state] = best;
     if (most < upper[state]) upper[state] = most;
   }
 }
