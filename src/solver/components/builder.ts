@@ -85,7 +85,7 @@ export class BlockBuilder {
     const ownRows = this.graph.stateOffsets;
     reader.length = 0;
     reader.isFaint = false;
-    const numbers = merged && { rowOffsets, exits, exitErrors, low, high };
+    const numbers = { rowOffsets, exits, exitErrors, low, high };
     let count = 0;
     for (let place = 0; place < size; place++) {
       const set = merged ? merged.of[members[this.firstAt[place]]] : NONE;
@@ -100,7 +100,7 @@ export class BlockBuilder {
           low[count] = reader.low;
           high[count] = reader.high;
           rowOffsets[count + 1] = reader.length;
-          if (dropsRepeats && this.repeats.has(numbers!, reader, stateOffsets[place], count))
+          if (dropsRepeats && this.repeats.has(numbers, reader, stateOffsets[place], count))
             reader.length = rowOffsets[count];
           else count++;
         }
