@@ -79,12 +79,12 @@ describe.each(Object.keys(SERVERS))('under vite %s', (mode) => {
 });
 
 test('no Node module and no Dawn reaches the bundle, and the whole core is under 100 kB gzipped', async () => {
-  const root = freshApp([]);
-  // `checkProperties` reads files, so it brings the readers, as `wessels/formats` does below.
-  const names = Object.keys(await import('../../src/index.js')).filter((name) => name !== 'checkProperties');
-  const source = `import { ${names} } from 'wessels'; export const tryBackends = { ${names} };`;
-  writeFileSync(join(root, 'try.js'), source);
-  const core = await buildApp(root);
+  const appOf = (source) => {
+    const root = freshApp([]);
+    writeFileSync(join(root, 'try.js'), source);
+    return buildApp(root);
+  };
+  const core = await appOf("export * as tryBackends from 'wessels';");
   const [entry] = core.chunks.filter(({ isEntry }) => isEntry);
   const eager = core.chunks.filter((chunk) => chunk === entry || entry.imports.includes(chunk.fileName));
   const code = eager.map((chunk) => chunk.code).join('\n');
@@ -92,9 +92,12 @@ test('no Node module and no Dawn reaches the bundle, and the whole core is under
   expect(code).not.toMatch(/@compute|createKernel|WebAssembly\.compile/);
   expect(gzipSync(code).length).toBeLessThan(100_000);
 
+  // `checkProperties` reads files, so it brings the readers, as `wessels/formats` does.
+  const names = Object.keys(await import('../../src/index.js')).filter((name) => name !== 'checkProperties');
+  const rest = await appOf(`import { ${names} } from 'wessels'; export const tryBackends = { ${names} };`);
   const { chunks, warnings } = await buildApp(freshApp([]));
   const modulesOf = (list) => list.flatMap(({ moduleIds }) => moduleIds).join('\n');
-  expect(modulesOf(core.chunks)).not.toMatch(/node:|browser-external|papaparse|zip\.js/);
-  expect(modulesOf(chunks)).not.toMatch(/node:|node_modules\/webgpu\//);
-  expect([...core.warnings, ...warnings]).toEqual([]);
+  expect(modulesOf(rest.chunks)).not.toMatch(/node:|browser-external|papaparse|zip\.js/);
+  expect(modulesOf([...core.chunks, ...chunks])).not.toMatch(/node:|node_modules\/webgpu\//);
+  expect([...core.warnings, ...rest.warnings, ...warnings]).toEqual([]);
 });

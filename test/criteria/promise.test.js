@@ -107,7 +107,7 @@ describe.each(backends)('on %s the bounds hold the optimum and the value of the 
     for (const seed of range(10 * SEEDS)) {
       const method = METHODS[seed % METHODS.length];
       if (seed >= (backend === 'cpu' ? SEEDS : 1)) {
-        const isWanted = METHODS.some(lacks) ? lacks(method) : swept.length < METHODS.length;
+        const isWanted = !swept.includes(method) || (!METHODS.some(lacks) && swept.length < METHODS.length);
         const sweeps = isWanted && (await check(name, seed, 'cpu'));
         if (!sweeps || sweeps > MOST_ADAPTER_SWEEPS) continue;
       }
